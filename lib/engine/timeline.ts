@@ -19,7 +19,7 @@ export interface View {
   readonly tables: Tables;
   readonly transactionId?: Uint8Array;
   /** In a transaction that may write: whoever reads must note it here. */
-  readonly reads?: ReadSet;
+  readonly reads?: ReadSet | undefined;
 }
 
 /** A change of one database, ready to be committed together with others. */

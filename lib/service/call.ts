@@ -16,7 +16,7 @@ export interface Peer {
   /** False asks for no more until the transport calls `drain()`. */
   readonly send: (message: Buffer) => boolean;
   /** A request has been dealt with. A transport that waits for this holds a fast client back. */
-  readonly readNext?: () => void;
+  readonly readNext?: (() => void) | undefined;
   /** Called once, last. */
   readonly finish: (error: FirestoreError | undefined) => void;
 }

@@ -59,58 +59,67 @@ type Handler<Request, Result> = (
   request: Request,
 ) => Result | Promise<Result>;
 
-export function bidi<Request, Response>(
+// Not nested in `open`: V8 makes a prototype for each generator function that is ever created.
+function* encoded<Message>(codec: Codec<Message>, messages: Iterable<Message>): Generator<Buffer> {
+  for (const message of messages) yield codec.encode(message);
+}
+
+function decoded<Message>(codec: Codec<Message>, bytes: Buffer): Message {
+  try {
+    return codec.decode(bytes);
+  } catch (error) {
+    throw malformedRequest(error);
+  }
+}
+
+export const bidi = <Request, Response>(
   requestCodec: Codec<Request>,
   responseCodec: Codec<Response>,
   open: (context: CallContext, replies: Replies<Response>) => Conversation<Request>,
-): Method {
-  function* encoded(responses: Iterable<Response>): Generator<Buffer> {
-    for (const response of responses) yield responseCodec.encode(response);
-  }
-  function decoded(bytes: Buffer): Request {
-    try {
-      return requestCodec.decode(bytes);
-    } catch (error) {
-      throw malformedRequest(error);
-    }
-  }
-  return {
-    shape: 'bidi',
-    open(context, replies) {
-      const conversation = open(context, {
-        send: (responses) => replies.send(encoded(responses)),
-        end: (error) => replies.end(error),
-        backlog: () => replies.backlog(),
-      });
-      return { ...conversation, receive: (bytes) => conversation.receive(decoded(bytes)) };
-    },
-  };
+): Method => ({
+  shape: 'bidi',
+  open(context, replies) {
+    const conversation = open(context, {
+      send: (responses) => replies.send(encoded(responseCodec, responses)),
+      end: (error) => replies.end(error),
+      backlog: () => replies.backlog(),
+    });
+    return {
+      ...conversation,
+      receive: (bytes) => conversation.receive(decoded(requestCodec, bytes)),
+    };
+  },
+});
+
+function refuseSilence(): never {
+  throw requestMissing();
 }
 
-export function serverStream<Request, Response>(
+const withOneRequest = <Request, Result>(
+  shape: Method['shape'],
+  requestCodec: Codec<Request>,
+  handle: Handler<Request, Result>,
+  encode: (result: Result) => Iterable<Buffer>,
+): Method => ({
+  shape,
+  open: (context, replies) => ({
+    async receive(bytes) {
+      replies.send(encode(await handle(context, decoded(requestCodec, bytes))));
+      replies.end();
+    },
+    halfClose: refuseSilence,
+  }),
+});
+
+export const serverStream = <Request, Response>(
   requestCodec: Codec<Request>,
   responseCodec: Codec<Response>,
   handle: Handler<Request, Iterable<Response>>,
-): Method {
-  const method = bidi(requestCodec, responseCodec, (context, replies) => ({
-    async receive(request) {
-      replies.send(await handle(context, request));
-      replies.end();
-    },
-    halfClose() {
-      throw requestMissing();
-    },
-  }));
-  return { ...method, shape: 'serverStream' };
-}
+): Method =>
+  withOneRequest('serverStream', requestCodec, handle, (all) => encoded(responseCodec, all));
 
-export function unary<Request, Response>(
+export const unary = <Request, Response>(
   requestCodec: Codec<Request>,
   responseCodec: Codec<Response>,
   handle: Handler<Request, Response>,
-): Method {
-  const method = serverStream(requestCodec, responseCodec, async (context, request) => [
-    await handle(context, request),
-  ]);
-  return { ...method, shape: 'unary' };
-}
+): Method => withOneRequest('unary', requestCodec, handle, (one) => [responseCodec.encode(one)]);

@@ -4,7 +4,7 @@ import type { IndexPlan } from '../engine/indexes/catalog';
 import { MissingIndexError } from '../engine/indexes/missing';
 import type { Query } from '../engine/query/query';
 import { stopwatch } from '../engine/real-time';
-import { Meter } from '../engine/usage';
+import { Meter, type Usage } from '../engine/usage';
 import { noMatchingIndex } from '../model/errors/indexes';
 import type { FieldPath } from '../model/field-path';
 import { analysis, planOnly } from './codec/explain';
@@ -44,25 +44,35 @@ export function responsesOf<Message extends Response>(
   }
   const elapsed = explain && stopwatch();
   const meter = new Meter(query, aggregated, explain !== undefined);
-  const responses = run.execute(meter);
+  const responses = billed(run.execute(meter), meter, usage);
+  if (!elapsed) return responses;
+  return analysed(responses, run, (results) => analysis(plan, meter, results, elapsed()));
+}
 
-  function* billed(): Generator<Message> {
-    for (const response of responses) {
-      meter.settle(usage);
-      yield response;
-    }
+function* billed<Message>(
+  responses: Iterable<Message>,
+  meter: Meter,
+  usage: Usage,
+): Generator<Message> {
+  for (const response of responses) {
     meter.settle(usage);
+    yield response;
   }
-  // The metrics ride on the last response.
-  function* analysed(nanosSoFar: () => bigint): Generator<Message> {
-    let last: Message | undefined;
-    let results = 0;
-    for (const response of billed()) {
-      if (last) yield last;
-      last = response;
-      if (run.isResult(response)) results++;
-    }
-    yield { ...(last ?? run.empty), explainMetrics: analysis(plan, meter, results, nanosSoFar()) };
+  meter.settle(usage);
+}
+
+/** The metrics ride on the last response. */
+function* analysed<Message extends Response>(
+  responses: Iterable<Message>,
+  { empty, isResult }: QueryRun<Message>,
+  metricsOf: (results: number) => wire.ExplainMetrics,
+): Generator<Message> {
+  let last: Message | undefined;
+  let results = 0;
+  for (const response of responses) {
+    if (last) yield last;
+    last = response;
+    if (isResult(response)) results++;
   }
-  return elapsed ? analysed(elapsed) : billed();
+  yield { ...(last ?? empty), explainMetrics: metricsOf(results) };
 }

@@ -36,7 +36,9 @@ export class Service {
       ? this.log.begin(name)
       : new CallRecord(0, name, undefined);
     const call: Call = new Call(this.engine, record, METHODS.get(path) ?? unknownMethod(path), {
-      ...peer,
+      header: peer.header,
+      send: peer.send,
+      readNext: peer.readNext,
       finish: (error) => {
         this.calls.delete(call);
         record.finish(error);

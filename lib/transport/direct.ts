@@ -1,7 +1,7 @@
 /** A gRPC channel that hands a client's bytes straight to the service in the same process. */
 import { nextTick } from 'node:process';
 import * as grpc from '@grpc/grpc-js';
-import { afterDelay, type Cancel, setImmediate } from '../engine/real-time';
+import { afterDelay, type Cancel, realMillis, setImmediate } from '../engine/real-time';
 import type { Call } from '../service/call';
 import type { Service } from '../service/service';
 import { grpcStatus, headerOf } from './grpc-status';
@@ -19,6 +19,7 @@ export type ClientChannel = Pick<
 const PEER = 'embedded-firestore';
 const MAX_UNREAD_MESSAGES = 64;
 const onNextTick = nextTick;
+const SETTLED = Promise.resolve();
 
 export const directChannel = (service: Service): ClientChannel => ({
   createCall: (path, deadline) => new DirectCall(service, path, deadline),
@@ -35,9 +36,14 @@ export const directChannel = (service: Service): ClientChannel => ({
 class DirectCall implements ClientCall {
   private listener: ClientListener | undefined;
   private call: Call | undefined;
+  private dueMillis = Infinity;
   private cancelDeadline: Cancel | undefined;
+  private readonly unsent: { message: Buffer; callback: MessageContext['callback'] }[] = [];
   private readonly unread: Buffer[] = [];
   private status: grpc.StatusObject | undefined;
+  private isHalfClosed = false;
+  private isTurnDue = false;
+  private hasHadTurn = false;
   private wantsMessage = false;
   private hasSentHeaders = false;
   private isServerWaiting = false;
@@ -51,12 +57,9 @@ class DirectCall implements ClientCall {
 
   start(metadata: grpc.Metadata, listener: ClientListener): void {
     this.listener = listener;
-    if (this.deadline !== Infinity) {
-      // The client took its deadline from the global Date, faked or not.
-      this.cancelDeadline = afterDelay(Number(this.deadline) - Date.now(), () => {
-        this.cancelWithStatus(grpc.status.DEADLINE_EXCEEDED, 'Deadline exceeded');
-      });
-    }
+    // The client took its deadline from the global Date, faked or not.
+    this.dueMillis = Number(this.deadline) - Date.now() + realMillis();
+    this.takeTurnSoon();
     this.call = this.service.open(this.path, {
       header: (name) => headerOf(metadata, name),
       send: (message) => {
@@ -72,14 +75,13 @@ class DirectCall implements ClientCall {
   }
 
   sendMessageWithContext({ callback }: MessageContext, message: Buffer): void {
-    setImmediate(() => {
-      this.call?.receive(message);
-      callback?.();
-    });
+    this.unsent.push({ message, callback });
+    this.takeTurnSoon();
   }
 
   halfClose(): void {
-    setImmediate(() => this.call?.halfClose());
+    this.isHalfClosed = true;
+    this.takeTurnSoon();
   }
 
   startRead(): void {
@@ -110,6 +112,34 @@ class DirectCall implements ClientCall {
     // An emulator asks for none.
   }
 
+  private takeTurnSoon(): void {
+    if (this.isTurnDue) return;
+    this.isTurnDue = true;
+    setImmediate(() => this.takeTurn());
+  }
+
+  private takeTurn(): void {
+    this.isTurnDue = false;
+    // A callback may send more, or close, and that belongs to the next turn.
+    const { isHalfClosed } = this;
+    for (const { message, callback } of this.unsent.splice(0)) {
+      this.call?.receive(message);
+      callback?.();
+    }
+    if (isHalfClosed) this.call?.halfClose();
+    this.hasHadTurn = true;
+    // From a promise, a tick comes only when the handler has gone as far as it can.
+    void SETTLED.then(() => this.deliverSoon());
+  }
+
+  /** Most calls are over in their first turn, and a timer would be a tenth of their cost. */
+  private watchDeadline(): void {
+    if (!this.hasHadTurn || this.dueMillis === Infinity) return;
+    this.cancelDeadline ??= afterDelay(this.dueMillis - realMillis(), () => {
+      this.cancelWithStatus(grpc.status.DEADLINE_EXCEEDED, 'Deadline exceeded');
+    });
+  }
+
   private deliverSoon(): void {
     if (this.isDeliveryDue) return;
     this.isDeliveryDue = true;
@@ -131,12 +161,14 @@ class DirectCall implements ClientCall {
       this.wantsMessage = false;
       listener.onReceiveMessage(unread.shift());
     }
-    if (unread.length > 0) return;
-    if (this.status) {
+    if (this.status && unread.length === 0) {
       this.listener = undefined;
       this.cancelDeadline?.();
       listener.onReceiveStatus(this.status);
-    } else if (this.isServerWaiting) {
+      return;
+    }
+    this.watchDeadline();
+    if (this.isServerWaiting && unread.length === 0) {
       this.isServerWaiting = false;
       setImmediate(() => this.call?.drain());
     }

@@ -126,11 +126,13 @@ export class Coordinator {
 
   private viewOf(transaction: Transaction): View {
     const { mode, reads, id } = transaction;
-    if (mode === 'pessimistic') return { ...this.timeline.view(), reads, transactionId: id };
-    const snapshot = (transaction.snapshot ??= this.clock.readTime());
-    if (mode === 'readOnly') return { ...this.timeline.view(snapshot), transactionId: id };
-    this.checkSnapshotIsKept(transaction, snapshot);
-    return { ...this.timeline.view(snapshot), reads, transactionId: id };
+    const snapshot =
+      mode === 'pessimistic' ? undefined : (transaction.snapshot ??= this.clock.readTime());
+    if (mode === 'optimistic' && snapshot !== undefined) {
+      this.checkSnapshotIsKept(transaction, snapshot);
+    }
+    const { time, tables } = this.timeline.view(snapshot);
+    return { time, tables, transactionId: id, reads: mode === 'readOnly' ? undefined : reads };
   }
 
   private validate(transaction: Transaction): void {

@@ -45,7 +45,7 @@ export class Registry {
     const serial = ++this.lastSerial;
     const mode = options.readOnly ? 'readOnly' : (options.concurrency ?? this.concurrency);
     const id = Buffer.from(`${this.idPrefix}${serial}`);
-    const transaction = new Transaction(id, mode, this.clock.millis());
+    const transaction = new Transaction(id, serial, mode, this.clock.millis());
     transaction.snapshot = options.readOnly ? options.readTime : undefined;
     transaction.age = earlier?.age;
     transaction.contested = earlier?.contested;
@@ -75,7 +75,7 @@ export class Registry {
   /** `error` is the answer to its later calls. */
   fail(transaction: Transaction, error: FirestoreError, contested?: PathKey): void {
     if (transaction.endedBy) return;
-    this.failures.set(this.serialOf(transaction.id), { error, age: transaction.age, contested });
+    this.failures.set(transaction.serial, { error, age: transaction.age, contested });
     for (const oldest of this.failures.keys()) {
       if (this.failures.size <= MAX_FAILURES_KEPT) break;
       this.failures.delete(oldest);
@@ -86,7 +86,7 @@ export class Registry {
   private end(transaction: Transaction, error: FirestoreError): void {
     transaction.endedBy ??= error;
     transaction.cancelExpiry?.();
-    this.bySerial.delete(this.serialOf(transaction.id));
+    this.bySerial.delete(transaction.serial);
     this.openToWrite.delete(transaction);
     this.onEnd();
   }

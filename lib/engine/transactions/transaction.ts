@@ -35,6 +35,7 @@ export class Transaction {
 
   constructor(
     readonly id: Buffer,
+    readonly serial: number,
     readonly mode: Concurrency | 'readOnly',
     private readonly startMillis: number,
   ) {

@@ -48,13 +48,18 @@ export function decodeTransactionOptions(
   return { readOnly: true, readTime: readTime && toExactMicros(readTime) };
 }
 
+function* prepended<Item>(first: Item, rest: Iterable<Item>): Generator<Item> {
+  yield first;
+  yield* rest;
+}
+
 /** A read that began a transaction first sends its id, alone. `empty` is a response with no fields. */
-export function* afterTransactionId<Response extends { transaction: Uint8Array }>(
+export const afterTransactionId = <Response extends { transaction: Uint8Array }>(
   consistency: Consistency,
   { transactionId = NO_BYTES }: View,
   empty: Response,
   responses: Iterable<Response>,
-): Generator<Response> {
-  if (consistency?.kind === 'newTransaction') yield { ...empty, transaction: transactionId };
-  yield* responses;
-}
+): Iterable<Response> =>
+  consistency?.kind === 'newTransaction'
+    ? prepended({ ...empty, transaction: transactionId }, responses)
+    : responses;

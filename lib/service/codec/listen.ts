@@ -26,8 +26,8 @@ export function decodeTarget(
   const parent = parseParentName(targetType.value.parent);
   checkSameDatabase(database, parent);
   if (!targetType.value.queryType) throw queryMissing();
-  const spec = decodeQuery(targetType.value.queryType.value, parent);
-  const query = compileQuery({ ...spec, edition: settings.edition }, parent);
+  const spec = decodeQuery(targetType.value.queryType.value, parent, settings.edition);
+  const query = compileQuery(spec, parent);
   checkListenable(query);
   return query;
 }

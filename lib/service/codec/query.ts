@@ -1,6 +1,7 @@
 import { NO_FILTER } from '../../engine/query/filter';
 import type { Nearest } from '../../engine/query/nearest';
 import type { Cursor, Order, QuerySpec } from '../../engine/query/spec';
+import type { Edition } from '../../engine/settings';
 import * as errors from '../../model/errors/queries';
 import { checkResultName } from '../../model/field-rules';
 import { MAX_ID_BYTES, MAX_NEAREST_NEIGHBOURS } from '../../model/limits';
@@ -16,6 +17,7 @@ import { decodeValue, decodeValues } from './value';
 export function decodeQuery(
   message: wire.StructuredQuery | undefined,
   parent: ResourceName,
+  edition: Edition,
 ): QuerySpec {
   const { projectId } = parent;
   const [from, another] = message?.from ?? [];
@@ -31,6 +33,7 @@ export function decodeQuery(
     // An empty list selects no field, although the proto says that it selects all.
     select: message?.select?.fields.map(decodeField),
     nearest: message?.findNearest && decodeNearest(message.findNearest, projectId),
+    edition,
   };
 }
 

@@ -22,7 +22,7 @@ function decodeAggregation(message: wire.StructuredAggregationQuery_Aggregation)
     : { kind: operator.kind, alias, field: decodeField(operator.value.field) };
 }
 
-export async function runAggregationQuery(
+export function runAggregationQuery(
   call: CallContext,
   request: wire.RunAggregationQueryRequest,
 ): Promise<Iterable<wire.RunAggregationQueryResponse>> {
@@ -30,7 +30,7 @@ export async function runAggregationQuery(
   if (!request.queryType) throw aggregationQueryMissing();
   const { queryType, aggregations } = request.queryType.value;
   const { edition } = call.engine.database(parent).settings;
-  const spec = { ...decodeQuery(queryType?.value, parent), edition };
+  const spec = decodeQuery(queryType?.value, parent, edition);
   call.record.setQuery(spec);
   const compiled = compileAggregation(spec, aggregations.map(decodeAggregation), parent);
 
@@ -45,7 +45,7 @@ export async function runAggregationQuery(
         view.reads?.addQuery(compiled.query, view.tables);
         const values = runAggregation(view.tables, compiled, meter);
         const result = { aggregateFields: encodeFields(values, parent.projectId) };
-        return [{ ...EMPTY, result, readTime: toSecondsAndNanos(view.time) }];
+        return [{ transaction: NO_BYTES, result, readTime: toSecondsAndNanos(view.time) }];
       },
       isResult: () => true,
     });
