@@ -1,13 +1,18 @@
 // What the call log adds to a call. Run `npm run build` first.
 // Calls go straight to the service, because the SDK's own time would hide the difference.
 import { execFileSync } from 'node:child_process';
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { Engine } from '../dist/engine/engine.js';
-import { EMPTY_PROJECT } from '../dist/engine/snapshot.js';
-import { Usage } from '../dist/engine/usage.js';
-import { CallLog } from '../dist/service/call-log.js';
-import { Service } from '../dist/service/service.js';
-import { MEMORY } from '../dist/storage/memory.js';
+
+// From the source, because the build keeps none of these apart.
+const require = createRequire(import.meta.url);
+require('esbuild-register');
+const { Engine } = require('../lib/engine/engine');
+const { EMPTY_PROJECT } = require('../lib/engine/snapshot');
+const { Usage } = require('../lib/engine/usage');
+const { CallLog } = require('../lib/service/call-log');
+const { Service } = require('../lib/service/service');
+const { MEMORY } = require('../lib/storage/memory');
 
 const PROCESSES = 5;
 const ROUNDS = 200;

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { freePort, startGoogleEmulator } from '../scripts/google-emulator.mjs';
 import { PROJECT_ID } from './data.mjs';
+import { startSdkAlone } from './sdk-alone.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -11,6 +12,7 @@ export const GOOGLE = "Google's emulator";
 export const NPM_PEER = '@firestore-emulator/server';
 export const BRIDGE = '@firebase-bridge/firestore-admin';
 export const FLOOR = 'floor';
+export const SDK_ALONE = 'the SDK alone';
 
 function withClient({ host, stop, ...rest }) {
   const { Firestore } = require('@google-cloud/firestore');
@@ -51,6 +53,7 @@ export const CONTESTANTS = {
     return { db, clear: () => mock.resetAll(), stop: () => mock.deleteAll() };
   },
   [FLOOR]: async () => withClient(await (await import('./floor.mjs')).startFloor()),
+  [SDK_ALONE]: async () => startSdkAlone((await import('./floor.mjs')).REPLIES),
 };
 
 /** Runs `action` with the named contestants started, by name. */

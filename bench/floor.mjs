@@ -28,9 +28,11 @@ const documentOf = (n) => ({
 
 const canned = (method, ...messages) =>
   messages.map((each) => methods[method].responseSerialize(each));
-const [COMMITTED] = canned('Commit', { writeResults: [{ updateTime: time }], commitTime: time });
 const FOUND = { found: documentOf(0), readTime: time };
-const STREAMS = {
+
+/** Every get finds document 0, and every query the top ten of 1,000. */
+export const REPLIES = {
+  Commit: canned('Commit', { writeResults: [{ updateTime: time }], commitTime: time }),
   BatchGetDocuments: canned('BatchGetDocuments', { ...FOUND, transaction: Buffer.from('t') }),
   RunQuery: canned(
     'RunQuery',
@@ -38,14 +40,14 @@ const STREAMS = {
   ),
 };
 
-/** Every get finds document 0, and every query the top ten of 1,000. */
 export async function startFloor() {
   const server = new grpc.Server({ 'grpc.enable_channelz': 0 });
   const asIs = (bytes) => bytes;
   const register = (name, shape, handler) =>
     server.register(`/${SERVICE}/${name}`, handler, asIs, asIs, shape);
-  register('Commit', 'unary', (_call, respond) => respond(null, COMMITTED));
-  for (const [name, replies] of Object.entries(STREAMS)) {
+  const { Commit, ...streams } = REPLIES;
+  register('Commit', 'unary', (_call, respond) => respond(null, Commit[0]));
+  for (const [name, replies] of Object.entries(streams)) {
     register(name, 'serverStream', (call) => {
       for (const reply of replies) call.write(reply);
       call.end();

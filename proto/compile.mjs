@@ -27,5 +27,5 @@ root.resolveAll();
 mkdirSync(output, { recursive: true });
 const firestore = root.lookupService('google.firestore.v1.Firestore');
 const control = root.lookupService('embedded_firestore.v1.Control');
-writeFileSync(new URL('firestore.generated.ts', output), emitModule([firestore, control]));
+writeFileSync(new URL('firestore.generated.ts', output), emitModule(firestore, control));
 writeFileSync(new URL('schema.generated.ts', output), emitSchema(firestore));

@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { bundle } from './bundle.mjs';
 import { bundlePage } from './bundle-page.mjs';
-import { fold } from './fold.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -13,6 +13,6 @@ const node = (...args) => execFileSync(process.execPath, args, { cwd: root, stdi
 
 rmSync(new URL('../dist', import.meta.url), { recursive: true, force: true });
 node('proto/compile.mjs');
-node(tsc, '--noCheck');
-await fold(root);
+node(tsc, '--noCheck', '--emitDeclarationOnly');
+await bundle(root);
 await bundlePage(root);

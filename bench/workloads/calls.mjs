@@ -1,11 +1,21 @@
-import { CONTESTANTS, DIRECT, FLOOR, forEach, SOCKET, withContestants } from '../contestants.mjs';
+import {
+  CONTESTANTS,
+  DIRECT,
+  FLOOR,
+  forEach,
+  SDK_ALONE,
+  SOCKET,
+  withContestants,
+} from '../contestants.mjs';
 import { fieldsOf, idOf, increment, loadThroughSdk, topTen, topTenOf } from '../data.mjs';
 import { check, interleaved, report, target, timed } from '../measure.mjs';
 
 const DOCUMENTS = 1000;
 const CALLS_PER_ROUND = 40;
 
-/** Each takes a contestant, and gives the call to repeat. The floor's answers are not checked. */
+const isCanned = (name) => name === FLOOR || name === SDK_ALONE;
+
+/** Each takes a contestant, and gives the call to repeat. */
 const CALLS = {
   set({ db }) {
     let n = 0;
@@ -18,7 +28,7 @@ const CALLS = {
   transaction({ db }, name) {
     let visits = 0;
     return async () =>
-      check(await increment(db, db.doc(`items/${idOf(0)}`)), name === FLOOR ? 0 : visits++);
+      check(await increment(db, db.doc(`items/${idOf(0)}`)), isCanned(name) ? 0 : visits++);
   },
   'top-10 query':
     ({ db }) =>
@@ -29,7 +39,7 @@ const CALLS = {
 export default function calls() {
   return withContestants(Object.keys(CONTESTANTS), async (contestants) => {
     for (const [name, { db }] of Object.entries(contestants)) {
-      if (name !== FLOOR) await loadThroughSdk(db, DOCUMENTS);
+      if (!isCanned(name)) await loadThroughSdk(db, DOCUMENTS);
     }
     for (const [title, prepare] of Object.entries(CALLS)) {
       const entries = forEach(

@@ -1,7 +1,17 @@
 import { createRequire } from 'node:module';
-import { BRIDGE, CONTESTANTS, DIRECT, GOOGLE, NPM_PEER, SOCKET } from '../contestants.mjs';
+import {
+  BRIDGE,
+  CONTESTANTS,
+  DIRECT,
+  GOOGLE,
+  NPM_PEER,
+  SDK_ALONE,
+  SOCKET,
+} from '../contestants.mjs';
+import { PROJECT_ID } from '../data.mjs';
 import { inChild } from '../in-child.mjs';
 import { check, interleaved, report, target, timed } from '../measure.mjs';
+import { startSdkAlone } from '../sdk-alone.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -12,11 +22,18 @@ function loadSdk(name) {
   return require('@google-cloud/firestore').v1;
 }
 
+/** Encoded by hand, because the floor's protos would warm up the code that the SDK is timed on. */
+function startWithNoDocument() {
+  const name = Buffer.from(`projects/${PROJECT_ID}/databases/(default)/documents/items/none`);
+  const [missing, readTime] = [Buffer.of(0x12, name.length), Buffer.of(0x22, 0)];
+  return startSdkAlone({ BatchGetDocuments: [Buffer.concat([missing, name, readTime])] });
+}
+
 export async function untilFirstRead(name) {
   loadSdk(name);
   let contestant;
   const ms = await timed(async () => {
-    contestant = await CONTESTANTS[name]();
+    contestant = await (name === SDK_ALONE ? startWithNoDocument : CONTESTANTS[name])();
     check((await contestant.db.doc('items/none').get()).exists, false);
   });
   await contestant.stop();
@@ -24,11 +41,11 @@ export async function untilFirstRead(name) {
 }
 
 export default async function startUp() {
-  const entries = [DIRECT, SOCKET, GOOGLE, NPM_PEER, BRIDGE].map((name) => [
+  const entries = [DIRECT, SOCKET, GOOGLE, NPM_PEER, BRIDGE, SDK_ALONE].map((name) => [
     name,
     () => inChild(import.meta.url, 'untilFirstRead', name),
   ]);
-  const ms = await interleaved(Object.fromEntries(entries), { rounds: 7 });
+  const ms = await interleaved(Object.fromEntries(entries), { rounds: 15 });
   report('A new process with the SDK loaded, until the first read is answered', ms);
   target("direct, of Google's", ms[DIRECT] / ms[GOOGLE], 1 / 20);
   target("direct, of the npm peer's", ms[DIRECT] / ms[NPM_PEER], 0.8);

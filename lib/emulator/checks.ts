@@ -48,7 +48,7 @@ const aDate = check(
 export const aTime: Check<number> = (value, name) => aDate(value, name).getTime();
 
 export const oneOf = <Choice extends string>(...choices: Choice[]): Check<Choice> =>
-  check(choices.map(show).join(' or '), (value): value is Choice =>
+  check(choices.map((choice) => `'${choice}'`).join(' or '), (value): value is Choice =>
     choices.some((choice) => choice === value),
   );
 

@@ -1,4 +1,3 @@
-import { isIPv6 } from 'node:net';
 import { Engine } from '../engine/engine';
 import { located } from '../fixtures/fault';
 import { Service } from '../service/service';
@@ -32,7 +31,8 @@ export async function startWith(options: unknown): Promise<Emulator> {
 
 function hostOf(hostname: string, port: number): string {
   if (hostname === '0.0.0.0' || hostname === '::') return `127.0.0.1:${port}`;
-  return isIPv6(hostname) ? `[${hostname}]:${port}` : `${hostname}:${port}`;
+  // Not isIPv6(), whose pattern takes milliseconds to compile.
+  return hostname.includes(':') ? `[${hostname}]:${port}` : `${hostname}:${port}`;
 }
 
 async function openStorage({ store, storePath }: StartOptions): Promise<Storage> {

@@ -5,7 +5,7 @@ import type { Subject } from '../engine/faults';
 import { malformedRequest, requestMissing } from '../model/errors/calls';
 import type { DatabaseName } from '../model/resource-name';
 import type { CallRecord } from './call-log';
-import type { Codec } from './wire/protobuf';
+import type { Decoder, Encoder } from './wire/protobuf';
 
 export interface CallContext {
   readonly engine: Engine;
@@ -60,11 +60,14 @@ type Handler<Request, Result> = (
 ) => Result | Promise<Result>;
 
 // Not nested in `open`: V8 makes a prototype for each generator function that is ever created.
-function* encoded<Message>(codec: Codec<Message>, messages: Iterable<Message>): Generator<Buffer> {
+function* encoded<Message>(
+  codec: Encoder<Message>,
+  messages: Iterable<Message>,
+): Generator<Buffer> {
   for (const message of messages) yield codec.encode(message);
 }
 
-function decoded<Message>(codec: Codec<Message>, bytes: Buffer): Message {
+function decoded<Message>(codec: Decoder<Message>, bytes: Buffer): Message {
   try {
     return codec.decode(bytes);
   } catch (error) {
@@ -73,8 +76,8 @@ function decoded<Message>(codec: Codec<Message>, bytes: Buffer): Message {
 }
 
 export const bidi = <Request, Response>(
-  requestCodec: Codec<Request>,
-  responseCodec: Codec<Response>,
+  requestCodec: Decoder<Request>,
+  responseCodec: Encoder<Response>,
   open: (context: CallContext, replies: Replies<Response>) => Conversation<Request>,
 ): Method => ({
   shape: 'bidi',
@@ -97,7 +100,7 @@ function refuseSilence(): never {
 
 const withOneRequest = <Request, Result>(
   shape: Method['shape'],
-  requestCodec: Codec<Request>,
+  requestCodec: Decoder<Request>,
   handle: Handler<Request, Result>,
   encode: (result: Result) => Iterable<Buffer>,
 ): Method => ({
@@ -112,14 +115,14 @@ const withOneRequest = <Request, Result>(
 });
 
 export const serverStream = <Request, Response>(
-  requestCodec: Codec<Request>,
-  responseCodec: Codec<Response>,
+  requestCodec: Decoder<Request>,
+  responseCodec: Encoder<Response>,
   handle: Handler<Request, Iterable<Response>>,
 ): Method =>
   withOneRequest('serverStream', requestCodec, handle, (all) => encoded(responseCodec, all));
 
 export const unary = <Request, Response>(
-  requestCodec: Codec<Request>,
-  responseCodec: Codec<Response>,
+  requestCodec: Decoder<Request>,
+  responseCodec: Encoder<Response>,
   handle: Handler<Request, Response>,
 ): Method => withOneRequest('unary', requestCodec, handle, (one) => [responseCodec.encode(one)]);

@@ -4,11 +4,19 @@ import { Reader, Writer } from 'protobufjs/minimal';
 
 export type { Reader, Writer };
 
-export interface Codec<Message> {
+export interface Decoder<Message> {
   /** Throws if the bytes are not such a message. */
   readonly decode: (bytes: Buffer) => Message;
+}
+
+export interface Encoder<Message> {
   readonly encode: (message: Message) => Buffer;
 }
+
+export type Codec<Message> = Decoder<Message> & Encoder<Message>;
+
+type Read<Message> = (reader: Reader, end: number, depth: number) => Message;
+type Write<Message> = (writer: Writer, message: Message) => void;
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -16,19 +24,22 @@ export const NO_BYTES: Uint8Array = new Uint8Array(0);
 const MAX_MESSAGE_DEPTH = 400;
 const TWO_TO_THE_32 = 2 ** 32;
 
-export function codec<Message>(
-  read: (reader: Reader, end: number, depth: number) => Message,
-  write: (writer: Writer, message: Message) => void,
-): Codec<Message> {
-  return {
-    decode: (bytes) => read(Reader.create(bytes), bytes.length, 0),
-    encode(message) {
-      const writer = Writer.create();
-      write(writer, message);
-      return asBuffer(writer.finish());
-    },
-  };
-}
+export const decoder = <Message>(read: Read<Message>): Decoder<Message> => ({
+  decode: (bytes) => read(Reader.create(bytes), bytes.length, 0),
+});
+
+export const encoder = <Message>(write: Write<Message>): Encoder<Message> => ({
+  encode(message) {
+    const writer = Writer.create();
+    write(writer, message);
+    return asBuffer(writer.finish());
+  },
+});
+
+export const codec = <Message>(read: Read<Message>, write: Write<Message>): Codec<Message> => ({
+  decode: decoder(read).decode,
+  encode: encoder(write).encode,
+});
 
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
