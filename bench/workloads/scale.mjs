@@ -21,7 +21,7 @@ async function loading({ [DIRECT]: ours, [GOOGLE]: google }) {
       'seed()': afresh(ours, () => ours.seed(fixture)),
       [`${GOOGLE}, by the SDK`]: afresh(google, () => loadThroughSdk(google.db, LARGE)),
     },
-    { rounds: 3 },
+    { rounds: 7 },
   );
   report(`Loading ${LARGE} documents`, ms);
   target("seed(), of Google's", ms['seed()'] / ms[`${GOOGLE}, by the SDK`], 1 / 10);

@@ -24,10 +24,18 @@ export class FieldMap {
 
   /** The names must be distinct. */
   static of(fields: readonly Field[]): FieldMap {
-    const { names, places } = shapeOf(fields);
+    return FieldMap.zip(
+      fields.map((field) => field[0]),
+      fields.map((field) => field[1]),
+    );
+  }
+
+  /** Like `of`, without a pair for each field. */
+  static zip(given: readonly string[], values: readonly Value[]): FieldMap {
+    const { names, places } = shapeOf(given);
     return new FieldMap(
       names,
-      places.map((place) => fields[place]?.[1] ?? null),
+      places.map((place) => values[place] ?? null),
     );
   }
 

@@ -30,26 +30,36 @@ const isTooLong = (value: Value): boolean =>
     : isKind(value, 'bytes') && value.bytes.length > MAX_STRING_BYTES;
 
 /** Production reports most faults inside a map in the same words, naming the top-level field. */
-export function checkFieldValue(field: string, fieldValue: Value): void {
-  const check = (value: Value, depth: number, pathBytes: number, inMap: boolean): void => {
-    if (isTooLong(value)) {
-      throw inMap ? errors.invalidNestedEntity(field) : errors.valueTooLong(field);
-    }
-    if (!isKind(value, 'array') && !isKind(value, 'map')) return;
-    if (depth === MAX_VALUE_DEPTH) throw errors.invalidNestedEntity(field);
-    if (value.kind === 'array') {
-      for (const element of value.values) {
-        if (isKind(element, 'vector')) throw errors.vectorInArray();
-        check(element, depth + 1, pathBytes, inMap);
-      }
-      return;
-    }
-    value.forEach((inner, name) => {
-      if (isReservedName(name)) throw errors.reservedNestedName(name);
-      const innerBytes = pathBytes + 1 + utf8Length(name);
-      if (name === '' || innerBytes > MAX_FIELD_PATH_BYTES) throw errors.invalidNestedEntity(field);
-      check(inner, depth + 1, innerBytes, true);
-    });
-  };
-  check(fieldValue, 0, isBoxed(fieldValue) ? utf8Length(field) : 0, false);
+export function checkFieldValue(field: string, value: Value): void {
+  checkInner(field, value, 0, isBoxed(value) ? utf8Length(field) : 0, false);
+}
+
+function checkInner(
+  field: string,
+  value: Value,
+  depth: number,
+  pathBytes: number,
+  inMap: boolean,
+): void {
+  if (isTooLong(value))
+    throw inMap ? errors.invalidNestedEntity(field) : errors.valueTooLong(field);
+  if (!isKind(value, 'array') && !isKind(value, 'map')) return;
+  if (depth === MAX_VALUE_DEPTH) throw errors.invalidNestedEntity(field);
+  if (value.kind === 'map') {
+    checkInnerMap(field, value, depth, pathBytes);
+    return;
+  }
+  for (const element of value.values) {
+    if (isKind(element, 'vector')) throw errors.vectorInArray();
+    checkInner(field, element, depth + 1, pathBytes, inMap);
+  }
+}
+
+function checkInnerMap(field: string, map: FieldMap, depth: number, pathBytes: number): void {
+  map.forEach((inner, name) => {
+    if (isReservedName(name)) throw errors.reservedNestedName(name);
+    const innerBytes = pathBytes + 1 + utf8Length(name);
+    if (name === '' || innerBytes > MAX_FIELD_PATH_BYTES) throw errors.invalidNestedEntity(field);
+    checkInner(field, inner, depth + 1, innerBytes, true);
+  });
 }

@@ -13,6 +13,7 @@ const END = '\x00';
 const NUMERIC = '\x01';
 /** Datastore's numeric ids, which sort by value before all others. */
 const NUMERIC_ID = /^__id(-?[1-9]\d*)__$/;
+const NEEDS_ENCODING = /^__id|[^\x03-\x7f]/;
 const NEEDS_DECODING = /[\x01\x02\x80-\xff]/;
 
 function numericIdOf(id: string): bigint | undefined {
@@ -21,6 +22,7 @@ function numericIdOf(id: string): bigint | undefined {
 }
 
 function encodeSegment(id: string): string {
+  if (!NEEDS_ENCODING.test(id)) return id;
   const numeric = numericIdOf(id);
   return numeric === undefined
     ? escapeLowBytes(toByteString(id))
@@ -52,7 +54,8 @@ export function pathKey(segments: readonly string[]): PathKey {
   });
   parts.push('');
   const key = parts.join(END);
-  if (nameSize(key) > MAX_NAME_BYTES) throw errors.nameTooLong();
+  if (mostNameSize(key) > MAX_NAME_BYTES && nameSize(key) > MAX_NAME_BYTES)
+    throw errors.nameTooLong();
   return key;
 }
 
@@ -81,9 +84,12 @@ export const descendantsOf = (key: PathKey): KeyRange => ({
 
 export const subtreeOf = (key: PathKey): KeyRange => ({ start: key, end: `${key}\xff` });
 
+/** An upper bound that reads none of the key. Exact unless the key needs decoding. */
+export const mostNameSize = (key: PathKey): number => key.length + 16;
+
 /** By the "Storage size calculations" page: each id and a byte, 8 for a numeric id, and 16. */
 export function nameSize(key: PathKey): number {
-  if (!NEEDS_DECODING.test(key)) return key.length + 16;
+  if (!NEEDS_DECODING.test(key)) return mostNameSize(key);
   const sizeOfId = (id: string): number => (numericIdOf(id) === undefined ? utf8Length(id) + 1 : 8);
   return segmentsOf(key).reduce((size, id) => size + sizeOfId(id), 16);
 }

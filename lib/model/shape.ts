@@ -6,8 +6,6 @@ export interface Shape {
   readonly places: readonly number[];
 }
 
-type Named = readonly [name: string, value: unknown];
-
 const SLOTS = 256;
 const MAX_SHARED_NAMES = 64;
 
@@ -17,25 +15,25 @@ const MAX_SHARED_NAMES = 64;
  */
 const recent = new Array<Shape | undefined>(SLOTS).fill(undefined);
 
-function slotOf(fields: readonly Named[]): number {
+function slotOf(given: readonly string[]): number {
   let hash = 0;
-  for (const [name] of fields) hash = (Math.imul(hash, 31) + name.length + name.charCodeAt(0)) | 0;
+  for (const name of given) hash = (Math.imul(hash, 31) + name.length + name.charCodeAt(0)) | 0;
   return hash & (SLOTS - 1);
 }
 
-export function shapeOf(fields: readonly Named[]): Shape {
-  if (fields.length > MAX_SHARED_NAMES) return newShape(fields);
-  const slot = slotOf(fields);
+export function shapeOf(given: readonly string[]): Shape {
+  if (given.length > MAX_SHARED_NAMES) return newShape(given);
+  const slot = slotOf(given);
   const shape = recent[slot];
   const isSame =
-    shape?.names.length === fields.length &&
-    shape.places.every((place, index) => fields[place]?.[0] === shape.names[index]);
-  return isSame ? shape : (recent[slot] = newShape(fields));
+    shape?.names.length === given.length &&
+    shape.places.every((place, index) => given[place] === shape.names[index]);
+  return isSame ? shape : (recent[slot] = newShape(given));
 }
 
-function newShape(fields: readonly Named[]): Shape {
-  const sorted = fields
-    .map(([name], place) => ({ name, place }))
+function newShape(given: readonly string[]): Shape {
+  const sorted = given
+    .map((name, place) => ({ name, place }))
     .sort((a, b) => compareUtf8(a.name, b.name));
   return { names: sorted.map(({ name }) => name), places: sorted.map(({ place }) => place) };
 }

@@ -1,6 +1,6 @@
 /** Sizes as production counts them: its "Storage size calculations" page, and recorded answers. */
 import type { FieldMap } from './field-map';
-import { nameSize, type PathKey } from './path';
+import { mostNameSize, nameSize, type PathKey } from './path';
 import { utf8Length } from './text';
 import { isBoxed, type Value } from './value';
 
@@ -38,3 +38,7 @@ const fieldsSize = (fields: FieldMap): number =>
 
 export const documentSize = (key: PathKey, fields: FieldMap): number =>
   nameSize(key) + fieldsSize(fields) + DOCUMENT_OVERHEAD;
+
+/** An upper bound, which is quicker to find. */
+export const mostDocumentSize = (key: PathKey, fields: FieldMap): number =>
+  mostNameSize(key) + fieldsSize(fields) + DOCUMENT_OVERHEAD;

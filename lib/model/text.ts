@@ -2,7 +2,15 @@
 
 const NON_ASCII = /[\u0080-\uffff]/;
 
-export const utf8Length = (text: string): number => Buffer.byteLength(text);
+/** Up to this length, a loop is quicker than a call into Node. */
+const SHORT_TEXT = 24;
+
+export function utf8Length(text: string): number {
+  if (text.length > SHORT_TEXT) return Buffer.byteLength(text);
+  for (let i = 0; i < text.length; i++)
+    if (text.charCodeAt(i) >= 0x80) return Buffer.byteLength(text);
+  return text.length;
+}
 
 export const isLongerThan = (text: string, bytes: number): boolean =>
   text.length * 3 > bytes && utf8Length(text) > bytes;

@@ -7,7 +7,7 @@ import { checkFields, checkFieldValue } from '../../model/field-rules';
 import { MAX_DOCUMENT_BYTES, MAX_TRANSFORMS_PER_DOCUMENT } from '../../model/limits';
 import type { PathKey } from '../../model/path';
 import { type DatabaseName, formatName } from '../../model/resource-name';
-import { documentSize } from '../../model/size';
+import { documentSize, mostDocumentSize } from '../../model/size';
 import type { Micros } from '../../model/time';
 import { array, isKind, type Value } from '../../model/value';
 import type { Edition } from '../settings';
@@ -47,6 +47,7 @@ function checkEach(writes: readonly Write[], edition: Edition): void {
 }
 
 export function checkDocumentSize(database: DatabaseName, key: PathKey, fields: FieldMap): void {
+  if (mostDocumentSize(key, fields) <= MAX_DOCUMENT_BYTES) return;
   const size = documentSize(key, fields);
   if (size > MAX_DOCUMENT_BYTES) throw errors.documentTooLarge(formatName(database, key), size);
 }

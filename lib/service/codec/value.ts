@@ -1,5 +1,5 @@
 import * as errors from '../../model/errors/values';
-import { type Field, FieldMap } from '../../model/field-map';
+import { FieldMap } from '../../model/field-map';
 import { formatName, parseDocumentName } from '../../model/resource-name';
 import { toMicros, toSecondsAndNanos } from '../../model/time';
 import {
@@ -55,9 +55,8 @@ export const decodeValues = (messages: readonly wire.Value[], projectId: string)
   messages.map((message) => decodeValue(message, projectId));
 
 export function decodeFields(fields: ReadonlyMap<string, wire.Value>, projectId: string): FieldMap {
-  const decoded: Field[] = [];
-  for (const [name, value] of fields) decoded.push([name, decodeValue(value, projectId)]);
-  return FieldMap.of(decoded);
+  const values = Array.from(fields.values()).map((value) => decodeValue(value, projectId));
+  return FieldMap.zip(Array.from(fields.keys()), values);
 }
 
 function mapOrVector(map: FieldMap): Value {
