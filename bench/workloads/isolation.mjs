@@ -5,6 +5,7 @@ import {
   forEach,
   GOOGLE,
   NPM_PEER,
+  SDK_ALONE,
   startOurs,
   withContestants,
 } from '../contestants.mjs';
@@ -23,14 +24,14 @@ const SMALL = 1000;
 const LARGE = 100_000;
 const nameOf = (size) => `direct, ${size} documents`;
 
-async function oneTest(db, size, backToFixture) {
+async function oneTest(db, size, backToFixture, checkQuery = check) {
   await backToFixture();
   await db.doc('items/new').set(fieldsOf(size));
-  check(await topTen(db), [size, ...topTenOf(size).slice(0, -1)]);
+  checkQuery(await topTen(db), [size, ...topTenOf(size).slice(0, -1)]);
   check(await increment(db, db.doc(`items/${idOf(0)}`)), 0);
 }
 
-async function tests(ours, peers) {
+async function tests(ours, { [SDK_ALONE]: alone, ...peers }) {
   const entries = forEach(peers, ({ db, clear }) => () => {
     const reload = async () => {
       await clear();
@@ -41,6 +42,8 @@ async function tests(ours, peers) {
   for (const [size, { db, reset }] of ours) {
     entries[nameOf(size)] = () => timed(() => oneTest(db, size, reset), 20);
   }
+  const nothing = () => undefined;
+  entries[SDK_ALONE] = () => timed(() => oneTest(alone.db, SMALL, nothing, nothing), 20);
   const ms = await interleaved(entries, { warmUps: 5, rounds: 11 });
   report(
     `One test: back to the fixture (of ${SMALL} documents), a write, a query, a transaction`,
@@ -71,7 +74,7 @@ async function furtherEmulators(ours) {
 export default async function isolation() {
   const ours = new Map();
   for (const size of [SMALL, LARGE]) ours.set(size, await startOurs('direct', fixtureOf(size)));
-  await withContestants([GOOGLE, NPM_PEER, BRIDGE], (peers) => tests(ours, peers));
+  await withContestants([GOOGLE, NPM_PEER, BRIDGE, SDK_ALONE], (peers) => tests(ours, peers));
   await furtherEmulators(ours);
   for (const { stop } of ours.values()) await stop();
 }
