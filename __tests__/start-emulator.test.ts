@@ -323,6 +323,22 @@ describe.each(transports)('under fake timers, %s', (transport) => {
   );
 });
 
+test('what is loaded after jest.resetModules() still gives proper errors', async () => {
+  const emulator = await start({ edition: 'enterprise', seed: { 'c/d': {} } });
+  jest.resetModules();
+  const rest = (path: string, init = {}) =>
+    fetch(`${emulator.url}/v1/${ROOT}${path}`, init).then((response) => response.json());
+  const body = JSON.stringify({
+    structuredPipeline: { pipeline: { stages: [{ name: 'limit' }] } },
+  });
+
+  expect(await rest('/c/absent')).toMatchObject({ error: { status: 'NOT_FOUND' } });
+  expect(await rest(':executePipeline', { method: 'POST', body })).toMatchObject([
+    { error: { status: 'INVALID_ARGUMENT' } },
+  ]);
+  await expect(emulator.seed('absent.json')).rejects.toThrow(/^seed\(\): .*absent\.json/);
+});
+
 describe.each(transports)('a process that uses the built library, %s', (transport) => {
   /** Stops an emulator while a large result is on its way, then runs `afterwards`. */
   function outputOf(afterwards: string) {

@@ -42,6 +42,12 @@ export class FirestoreError extends Error {
     super(message);
   }
 
+  /** After `jest.resetModules()`, what is loaded lazily brings a second copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this !== FirestoreError) return super[Symbol.hasInstance](value);
+    return value instanceof Error && value.name === 'FirestoreError';
+  }
+
   get code(): number {
     return Code[this.status];
   }

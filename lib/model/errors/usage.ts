@@ -9,6 +9,11 @@ export class UsageError extends Error {
   ) {
     super(message);
   }
+
+  /** For the same reason as that of `FirestoreError`. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === 'UsageError';
+  }
 }
 
 export const systemCodeOf = (thrown: unknown): string | undefined =>
