@@ -8,7 +8,6 @@ import { get } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Firestore } from '@google-cloud/firestore';
 import { connectEmulator, startEmulator } from '../dist/index.js';
 import { wireClient } from './support/wire.mjs';
 
@@ -92,7 +91,7 @@ const projects =
   async (n) => {
     const projectId = `project-${n}`;
     await client.ask('Load', { start: { projectId, open: {} } }, { finish: {} });
-    const db = new Firestore(emulator.clientSettings({ projectId }));
+    const db = emulator.firestore({ projectId });
     await db.doc('c/new').set({ n });
     await db.collection('c').where('n', '==', 1).orderBy('text').get();
     await db.terminate();

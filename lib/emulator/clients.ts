@@ -80,6 +80,12 @@ export class Clients {
     const { Firestore } = this.sandbox?.loadSdk() ?? loadSdk();
     const client = new Firestore(this.settings(given, true));
     this.clients.add(client);
+    // A suite may make and end a client for each test, which must not pile up until `stop()`.
+    const terminate = client.terminate.bind(client);
+    client.terminate = async () => {
+      await terminate();
+      this.clients.delete(client);
+    };
     return client;
   }
 
