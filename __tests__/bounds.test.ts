@@ -104,6 +104,19 @@ test.each<[string, number, (size: number) => Promise<string>, string, string]>([
     'INVALID_ARGUMENT',
   ],
   [
+    'updates of a 1,000,000-byte document in a commit',
+    537,
+    (n) => {
+      const batch = backend.db.batch();
+      const doc = backend.db.doc('c/d');
+      batch.set(doc, { blob: Buffer.alloc(1_000_000) });
+      times(n - 1, (count) => batch.update(doc, { count }));
+      return messageOf(batch.commit());
+    },
+    'accepted',
+    'more than 512 MiB',
+  ],
+  [
     'fields in an index, beside the name',
     99,
     async (n) => {

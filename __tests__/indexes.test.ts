@@ -7,6 +7,7 @@ import {
   type AggregateQuery,
   type AggregateSpec,
   FieldPath,
+  FieldValue,
   Filter,
   Firestore,
   type Query,
@@ -14,7 +15,13 @@ import {
 } from '@google-cloud/firestore';
 import { loadSync } from '@grpc/proto-loader';
 import fc from 'fast-check';
-import { connectEmulator, type DatabaseConfig, type RequiredIndexes, startEmulator } from '../lib';
+import {
+  connectEmulator,
+  type DatabaseConfig,
+  type EmulatorOptions,
+  type RequiredIndexes,
+  startEmulator,
+} from '../lib';
 import { IndexCatalog } from '../lib/engine/indexes/catalog';
 import { readIndexFile } from '../lib/engine/indexes/file';
 import { MissingIndexError } from '../lib/engine/indexes/missing';
@@ -730,7 +737,7 @@ describe('requiredIndexes', () => {
     const { RunQuery }: Message = protos['google.firestore.v1.Firestore'];
     const { queryType } = wire.RunQueryRequest.decode(RunQuery.requestSerialize(request));
     const parent = parseParentName(request.parent);
-    return compileQuery(decodeQuery(queryType?.value, parent), parent);
+    return compileQuery(decodeQuery(queryType?.value, parent, 'standard'), parent);
   }
 
   test('admits every query seen, has nothing to spare, and ignores their order', () => {
@@ -810,6 +817,48 @@ describe('on every route', () => {
     },
     { indexes: { indexes: [BY_STATUS] } },
   );
+});
+
+describe("a document's 40,000 index entries", () => {
+  const start = useEmulators();
+  const numbers = (count: number) => Array.from({ length: count }, (_, n) => n);
+  const keyed = (count: number) => Object.fromEntries(numbers(count).map((n) => [`f${n}`, n]));
+  const tooMany = (entries: string) =>
+    invalid(
+      `too many index entries for entity /c/d\n\nIt would have ${entries}, and the limit is 40,000. Exempt its large arrays and maps in "fieldOverrides".`,
+    );
+  const outcomeOf = async (options: EmulatorOptions, data: object) =>
+    statusOf((await start(options)).firestore().doc('c/d').set(data));
+
+  // prettier-ignore
+  test.each<[string, object, number, (count: number) => object, string]>([
+    ['two for a field', NONE, 20_000, keyed, '40,002'],
+    ['two for a map, and two for each of its fields', NONE, 19_999, (n) => ({ m: keyed(n) }), '40,002'],
+    ['two for an array, and one for each distinct element', NONE, 39_998, (n) => ({ a: [0, ...numbers(n)] }), '40,001'],
+    ['those of an override', { indexes: [], fieldOverrides: [override('c', 'a', CONTAINS, inGroup(CONTAINS))] }, 20_000, (n) => ({ a: numbers(n) }), '40,002'],
+    ['those of each composite whose fields it has', { indexes: [...indexesOf('c', 'a[] b', 'a[] absent', 'b -c'), index('other', 'a[] b')] }, 19_996, (n) => ({ a: numbers(n), b: 1, c: 1 }), '40,001'],
+  ])('count %s', async (_rule, indexes, most, dataOf, entries) => {
+    expect(await outcomeOf({ indexes }, dataOf(most))).toEqual(OK);
+    expect(await outcomeOf({ indexes }, dataOf(most + 1))).toEqual(tooMany(entries));
+  });
+
+  // prettier-ignore
+  test.each<[string, EmulatorOptions]>([
+    ['an exempt map', { indexes: { indexes: [], fieldOverrides: [override('c', 'm')] } }],
+    ['an Enterprise database', { indexes: NONE, edition: 'enterprise' }],
+    ['an emulator without an index file', {}],
+  ])('are no limit for %s', async (_what, options) => {
+    expect(await outcomeOf(options, { m: keyed(20_001) })).toEqual(OK);
+  });
+
+  test('stop the transform that passes them, and all of its commit', async () => {
+    const emulator = await start({ indexes: NONE, seed: { 'c/d': { a: numbers(39_998) } } });
+    const db = emulator.firestore();
+    const batch = db.batch().set(db.doc('c/other'), {});
+    batch.update(db.doc('c/d'), { a: FieldValue.arrayUnion(-1) });
+    expect(await statusOf(batch.commit())).toEqual(tooMany('40,001'));
+    expect((await db.doc('c/other').get()).exists).toBe(false);
+  });
 });
 
 describe('an emulator', () => {

@@ -1,3 +1,4 @@
+import type { Change } from '../model/document';
 import { callCancelled } from '../model/errors/calls';
 import { FirestoreError, unsupported } from '../model/errors/status';
 import { transactionEnded, writeInReadOnly } from '../model/errors/transactions';
@@ -28,6 +29,8 @@ export type Consistency =
 export interface Commit<Result = WriteResult> {
   readonly time: Micros;
   readonly results: readonly Result[];
+  /** One for each document written. */
+  readonly changes: readonly Change[];
 }
 
 function asResult(error: unknown): FirestoreError {
@@ -113,11 +116,11 @@ export class Database {
     const transaction = this.coordinator.registry.find(id);
     const { pendingWrites } = transaction;
     const all = [...pendingWrites, ...writes];
-    const { time, results } = await this.endingOnFailure(transaction, () => {
+    const { time, results, changes } = await this.endingOnFailure(transaction, () => {
       this.checkWritesOf(transaction, all);
       return this.write(all, transaction, caller, (stage, write) => stage.add(write));
     });
-    return { time, results: results.slice(pendingWrites.length) };
+    return { time, results: results.slice(pendingWrites.length), changes };
   }
 
   writeAtCommit(id: Uint8Array, writes: readonly Write[]): void {
@@ -163,14 +166,14 @@ export class Database {
       if (caller.signal.aborted) throw callCancelled();
     }
     const { stage, results } = await this.coordinator.write(writes, transaction, caller, () => {
-      const stage = this.timeline.stage(this.clock.commitTime());
+      const stage = this.timeline.stage(this.clock.commitTime(), this.indexes);
       if (!caller.isUnbilled) this.lastClientCommit = stage.time;
       return { stage, results: writes.map((write) => add(stage, write)) };
     });
     for (const [index, write] of caller.isUnbilled ? [] : writes.entries()) {
       if (!(results[index] instanceof FirestoreError)) this.usage.billWrite(write);
     }
-    return { time: stage.time, results };
+    return { time: stage.time, results, changes: stage.changes };
   }
 
   private checkWritesOf({ mode }: Transaction, writes: readonly Write[]): void {

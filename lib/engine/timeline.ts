@@ -7,6 +7,7 @@ import type { Micros } from '../model/time';
 import type { Image, ProjectStores, Store, Tables, Transition } from '../storage/store';
 import type { Clock } from './clock';
 import { History } from './history';
+import type { IndexCatalog } from './indexes/catalog';
 import { PastTables } from './past';
 import type { DatabaseSettings } from './settings';
 import type { ReadSet } from './transactions/read-set';
@@ -114,8 +115,9 @@ export class Timeline {
     return { key, before: document, after: document };
   }
 
-  stage(time: Micros): Stage {
-    return new Stage(this.name, this.store, this.clock, time);
+  /** `indexes` is for a client's writes. Those of a helper pass whatever is indexed. */
+  stage(time: Micros, indexes?: IndexCatalog): Stage {
+    return new Stage(this.name, this.store, this.clock, time, indexes);
   }
 
   /** Nothing else may have been committed since the stage was made. */

@@ -49,19 +49,8 @@ export class FieldMap {
   }
 
   get(name: string): Value | undefined {
-    const { names, values } = this;
-    if (names.length <= LINEAR_SEARCH_SIZE) {
-      const index = names.indexOf(name);
-      return index < 0 ? undefined : values[index];
-    }
-    for (let low = 0, high = names.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      const order = compareUtf8(names[middle] ?? '', name);
-      if (order === 0) return values[middle];
-      if (order < 0) low = middle + 1;
-      else high = middle;
-    }
-    return undefined;
+    const index = this.indexOf(name);
+    return index < 0 ? undefined : this.values[index];
   }
 
   at(path: FieldPath): Value | undefined {
@@ -87,35 +76,65 @@ export class FieldMap {
     for (const [path, value] of edits) draft.edit(path.segments, 0, value);
     return draft.finish();
   }
+
+  /** The names must be distinct. An undefined value removes its field. */
+  with(changes: Iterable<readonly [name: string, value: Value | undefined]>): FieldMap {
+    const values = [...this.values];
+    const added: string[] = [];
+    const removed = new Set<number>();
+    for (const [name, value] of changes) {
+      const index = this.indexOf(name);
+      if (value === undefined) {
+        if (index >= 0) removed.add(index);
+      } else if (index >= 0) values[index] = value;
+      else {
+        added.push(name);
+        values.push(value);
+      }
+    }
+    if (added.length + removed.size === 0) return new FieldMap(this.names, values);
+    const isKept = (_each: unknown, index: number): boolean => !removed.has(index);
+    return FieldMap.zip(this.names.concat(added).filter(isKept), values.filter(isKept));
+  }
+
+  private indexOf(name: string): number {
+    const { names } = this;
+    if (names.length <= LINEAR_SEARCH_SIZE) return names.indexOf(name);
+    for (let low = 0, high = names.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      const order = compareUtf8(names[middle] ?? '', name);
+      if (order === 0) return middle;
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    return -1;
+  }
 }
 
 /** A map under edit, so that many edits copy it once. */
 class Draft {
-  private readonly fields: Map<string, Value | Draft>;
+  private readonly changes = new Map<string, Value | Draft | undefined>();
 
-  constructor(base: FieldMap) {
-    this.fields = new Map(base.map((value, name) => [name, value]));
-  }
+  constructor(private readonly base: FieldMap) {}
 
   edit(segments: readonly string[], depth: number, value: Value | undefined): void {
     const name = segments[depth] ?? '';
     if (depth === segments.length - 1) {
-      if (value === undefined) this.fields.delete(name);
-      else this.fields.set(name, value);
+      this.changes.set(name, value);
       return;
     }
-    let inner = this.fields.get(name);
+    let inner = this.changes.has(name) ? this.changes.get(name) : this.base.get(name);
     if (!(inner instanceof Draft)) {
       if (!isKind(inner, 'map') && value === undefined) return;
       inner = new Draft(isKind(inner, 'map') ? inner : FieldMap.EMPTY);
-      this.fields.set(name, inner);
+      this.changes.set(name, inner);
     }
     inner.edit(segments, depth + 1, value);
   }
 
   finish(): FieldMap {
-    return FieldMap.of(
-      Array.from(this.fields, ([name, value]) => [
+    return this.base.with(
+      Array.from(this.changes, ([name, value]) => [
         name,
         value instanceof Draft ? value.finish() : value,
       ]),

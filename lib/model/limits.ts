@@ -13,6 +13,9 @@ export const MAX_FIELD_PATH_BYTES = 1500;
 /** Documented as 10 MiB, enforced at 11. */
 export const MAX_REQUEST_BYTES = 11 * 1024 * 1024;
 export const MAX_TRANSFORMS_PER_DOCUMENT = 500;
+export const MAX_INDEX_ENTRIES = 40_000;
+/** Ours. A small commit could otherwise work through one large document for hours. */
+export const MAX_REWRITTEN_BYTES = 512 * 1024 * 1024;
 
 /** How much of a value a query sees. */
 export const MAX_INDEXED_BYTES = 1500;

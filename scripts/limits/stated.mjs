@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readLog, writeLog } from '../support/export-log.mjs';
-import { database, endsWith, from, http, MIB, parent, times, update } from './parts.mjs';
+import { database, endsWith, from, http, keyed, MIB, parent, times, update } from './parts.mjs';
 
 const count = async (emulator) => Object.keys(await emulator.dump()).length;
 
@@ -115,6 +115,47 @@ export const STATED = {
       // The channel itself takes the first few answers.
       await endsWith('OK', send(10_000));
       await endsWith('RESOURCE_EXHAUSTED', send(10_200));
+    },
+  },
+  '512 MiB of repeated updates in a commit': {
+    async run({ client }) {
+      // 1 MiB less a little, in many fields, so that each update has much to copy.
+      const create = update(
+        'd',
+        keyed(120_000, () => ({ nullValue: 0 })),
+      );
+      const bytes = Object.keys(create.update.fields).reduce(
+        (sum, name) => sum + name.length + 2,
+        0,
+      );
+      const most = Math.floor((512 * MIB) / bytes);
+      const commit = (count) => {
+        const touch = (n) =>
+          update(
+            'd',
+            { f0: { booleanValue: n % 2 === 0 } },
+            { updateMask: { fieldPaths: ['f0'] } },
+          );
+        return client.call('Commit', { database, writes: [create, ...times(count, touch)] });
+      };
+      await endsWith('OK', commit(most));
+      await endsWith('UNIMPLEMENTED', commit(most + 1), /more than 512 MiB/);
+      await endsWith('UNIMPLEMENTED', commit(50_000), /more than 512 MiB/);
+    },
+  },
+  '512 MiB of repeated array transforms in a commit': {
+    async run({ client }) {
+      const a = { arrayValue: { values: times(1024, () => ({ stringValue: 'x'.repeat(511) })) } };
+      const remove = { fieldPath: 'a', removeAllFromArray: { values: [{ integerValue: 1 }] } };
+      const commit = (...counts) => {
+        const writes = counts.map((count, id) =>
+          update(id, { a }, { updateTransforms: Array(count).fill(remove) }),
+        );
+        return client.call('Commit', { database, writes });
+      };
+      // The first transform of each array is no repeat.
+      await endsWith('OK', commit(500, 500, 27));
+      await endsWith('UNIMPLEMENTED', commit(500, 500, 28), /more than 512 MiB/);
     },
   },
   '10,000 failed transactions remembered': {

@@ -1,9 +1,15 @@
+import { tooManyIndexEntries } from '../../model/errors/writes';
+import type { FieldMap } from '../../model/field-map';
 import type { FieldPath } from '../../model/field-path';
+import { MAX_INDEX_ENTRIES } from '../../model/limits';
+import { type PathKey, pathText } from '../../model/path';
 import type { DatabaseName } from '../../model/resource-name';
+import { collectionIdOf } from '../../model/scope';
 import type { Condition } from '../query/condition';
 import type { Query } from '../query/query';
 import type { Edition } from '../settings';
 import { describeFields, type Index } from './definition';
+import { countEntries } from './entries';
 import type { IndexFile } from './file';
 import { missingIndex } from './missing';
 import { type Need, needOf, shapeOfBranch, shapeOfQuery, suggestionFor } from './need';
@@ -25,7 +31,7 @@ interface Shape {
   readonly isRefused: boolean;
 }
 
-/** Judges the queries of one database, and remembers what they needed. */
+/** Judges the queries and documents of one database, and remembers what the queries needed. */
 export class IndexCatalog {
   private readonly shapes = new Map<string, Shape>();
   private readonly declared: Declared;
@@ -54,6 +60,13 @@ export class IndexCatalog {
     }
     if (refused) throw missingIndex(this.name, refused, this.declared.overrides);
     return { indexesUsed: () => this.indexesUsed(query, aggregated) };
+  }
+
+  /** Without a file, nothing says which fields production exempts. */
+  admitDocument(key: PathKey, fields: FieldMap): void {
+    if (!this.enforces) return;
+    const entries = countEntries(this.declared, collectionIdOf(key), fields);
+    if (entries > MAX_INDEX_ENTRIES) throw tooManyIndexEntries(pathText(key), entries);
   }
 
   /** Of every query so far, refused or not, that could use a declared index. */

@@ -2,12 +2,15 @@ import type { Change, Document } from '../../model/document';
 import * as errors from '../../model/errors/writes';
 import { type FieldEdit, FieldMap } from '../../model/field-map';
 import { checkFields } from '../../model/field-rules';
+import { MAX_REWRITTEN_BYTES } from '../../model/limits';
 import type { PathKey } from '../../model/path';
 import { type DatabaseName, formatName } from '../../model/resource-name';
+import { valueSize } from '../../model/size';
 import type { Micros } from '../../model/time';
 import { isIdentical, type Value } from '../../model/value';
 import type { Tables } from '../../storage/store';
 import type { Clock } from '../clock';
+import type { IndexCatalog } from '../indexes/catalog';
 import { checkDocumentSize } from './rules';
 import { resultOf, transformed } from './transform';
 import type { Precondition, Update, Write, WriteResult } from './write';
@@ -16,12 +19,14 @@ import type { Precondition, Update, Write, WriteResult } from './write';
 export class Stage {
   private readonly touched = new Map<PathKey, Change>();
   private serverTime: Micros | undefined;
+  private rewrittenBytes = 0;
 
   constructor(
     private readonly database: DatabaseName,
     private readonly tables: Tables,
     private readonly clock: Clock,
     readonly time: Micros,
+    private readonly indexes: IndexCatalog | undefined,
   ) {}
 
   /** One for each document written, even if it ends as it was. */
@@ -40,13 +45,14 @@ export class Stage {
     const transformResults: Value[] = [];
     let after: Document | undefined;
     if (write.kind === 'update') {
+      if (earlier && current && write.mask) this.countRewrite(current.fields);
       const fields = this.fieldsAfter(write, current?.fields, transformResults);
       after = this.version(key, fields, current, before);
     } else if (write.kind !== 'delete') {
       after = write.kind === 'put' ? write.document : current;
     }
     if (write.kind !== 'verify') this.touched.set(key, { key, before, after });
-    return { document: after, updateTime: after?.updateTime, transformResults };
+    return { updateTime: after?.updateTime, transformResults };
   }
 
   private check(
@@ -78,6 +84,7 @@ export class Stage {
     for (const transform of transforms) {
       const { field } = transform;
       const edit = edits.get(field.text);
+      if (edit && 'elements' in transform) this.countRewrite(edit[1] ?? null);
       const value = transformed(transform, edit ? edit[1] : written.at(field), serverTime);
       edits.set(field.text, [field, value]);
       results.push(resultOf(transform, value));
@@ -87,11 +94,17 @@ export class Stage {
     return result;
   }
 
+  private countRewrite(value: Value): void {
+    this.rewrittenBytes += valueSize(value);
+    if (this.rewrittenBytes > MAX_REWRITTEN_BYTES) throw errors.tooMuchRewritten();
+  }
+
   /** A write that changes nothing keeps the stored version, and so its update time. */
   private version(key: PathKey, fields: FieldMap, current?: Document, stored?: Document): Document {
     const createTime = current?.createTime ?? this.time;
     if (stored?.createTime === createTime && isIdentical(fields, stored.fields)) return stored;
     checkDocumentSize(this.database, key, fields);
+    this.indexes?.admitDocument(key, fields);
     return { key: stored?.key ?? key, fields, createTime, updateTime: this.time };
   }
 }

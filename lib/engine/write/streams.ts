@@ -2,13 +2,13 @@
 import { streamNotResumable } from '../../model/errors/streams';
 import type { Micros } from '../../model/time';
 import { randomLabel } from '../random-label';
-import type { WriteReceipt } from './write';
+import type { WriteResult } from './write';
 
 export interface Answer {
   /** Its place in the stream. The handshake's is 0. */
   readonly sequence: number;
   readonly time: Micros;
-  readonly receipts: readonly WriteReceipt[];
+  readonly results: readonly WriteResult[];
 }
 
 const MAX_UNACKNOWLEDGED = 1000;
@@ -21,8 +21,8 @@ export class WriteStream {
   disconnect: (() => void) | undefined;
   private readonly unacknowledged: Answer[] = [];
 
-  record(time: Micros, receipts: readonly WriteReceipt[]): Answer {
-    const answer = { sequence: ++this.sequence, time, receipts };
+  record(time: Micros, results: readonly WriteResult[]): Answer {
+    const answer = { sequence: ++this.sequence, time, results };
     if (this.unacknowledged.push(answer) > MAX_UNACKNOWLEDGED) this.unacknowledged.shift();
     return answer;
   }

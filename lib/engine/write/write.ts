@@ -27,14 +27,9 @@ export type Write = {
 );
 
 /** What the client is told of a write. */
-export interface WriteReceipt {
+export interface WriteResult {
   readonly updateTime: Micros | undefined;
   readonly transformResults: readonly Value[];
-}
-
-export interface WriteResult extends WriteReceipt {
-  /** As this write left it. */
-  readonly document: Document | undefined;
 }
 
 export const usesServerTime = (write: Write): boolean =>

@@ -1,5 +1,10 @@
-import { MAX_DOCUMENT_BYTES, MAX_TRANSFORMS_PER_DOCUMENT } from '../limits';
-import { failedPrecondition, FirestoreError, invalid } from './status';
+import {
+  MAX_DOCUMENT_BYTES,
+  MAX_INDEX_ENTRIES,
+  MAX_REWRITTEN_BYTES,
+  MAX_TRANSFORMS_PER_DOCUMENT,
+} from '../limits';
+import { failedPrecondition, FirestoreError, invalid, unsupported } from './status';
 
 const withCommas = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 
@@ -33,6 +38,18 @@ export const documentWrittenTwice = () =>
 /** What production said while it had such a limit. */
 export const tooManyWrites = (limit: number) =>
   invalid(`maximum ${limit} writes allowed per request`);
+
+/** As users report it. The rest is ours. */
+export const tooManyIndexEntries = (path: string, entries: number) =>
+  invalid(
+    `too many index entries for entity /${path}\n\nIt would have ${withCommas(entries)}, and the limit is ${withCommas(MAX_INDEX_ENTRIES)}. Exempt its large arrays and maps in "fieldOverrides".`,
+  );
+
+/** Ours. */
+export const tooMuchRewritten = () =>
+  unsupported(
+    `a commit whose repeated updates of the same documents go over more than ${MAX_REWRITTEN_BYTES / 2 ** 20} MiB. Merge the updates, or split the commit`,
+  );
 
 // Emulator.
 

@@ -1,5 +1,5 @@
 import type { Transform } from '../../engine/write/transform';
-import type { Precondition, Write, WriteReceipt } from '../../engine/write/write';
+import type { Precondition, Write, WriteResult } from '../../engine/write/write';
 import * as errors from '../../model/errors/writes';
 import { FieldMap } from '../../model/field-map';
 import { parseWritableFieldPath } from '../../model/field-path';
@@ -84,7 +84,7 @@ function decodeTransform(
 }
 
 export function encodeWriteResult(
-  { updateTime, transformResults }: WriteReceipt,
+  { updateTime, transformResults }: WriteResult,
   database: DatabaseName,
 ): wire.WriteResult {
   return {

@@ -16,8 +16,8 @@ async function commitOne(
 ): Promise<Document | undefined> {
   const name = parseDocumentName(documentName);
   const decoded = decodeWrite({ ...write, updateTransforms: [] }, name);
-  const { results } = await call.on(name, [name], (database) => database.commit([decoded], call));
-  return results[0]?.document;
+  const { changes } = await call.on(name, [name], (database) => database.commit([decoded], call));
+  return changes[0]?.after;
 }
 
 export async function updateDocument(

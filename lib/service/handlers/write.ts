@@ -61,11 +61,7 @@ class WriteSession {
     return this.call.on(database.name, writes, async () => {
       if (ending.signal.aborted) throw errors.streamTakenOver();
       const { time, results } = await database.commit(writes, ending);
-      const receipts = results.map(({ updateTime, transformResults }) => ({
-        updateTime,
-        transformResults,
-      }));
-      return this.encode(stream.record(time, receipts));
+      return this.encode(stream.record(time, results));
     });
   }
 
@@ -75,10 +71,10 @@ class WriteSession {
     this.database.writeStreams.close(this.stream);
   }
 
-  private encode({ sequence, time, receipts }: Answer): wire.WriteResponse {
+  private encode({ sequence, time, results }: Answer): wire.WriteResponse {
     return {
       ...this.tokenOnly(sequence),
-      writeResults: receipts.map((receipt) => encodeWriteResult(receipt, this.database.name)),
+      writeResults: results.map((result) => encodeWriteResult(result, this.database.name)),
       commitTime: toSecondsAndNanos(time),
     };
   }
