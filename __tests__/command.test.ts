@@ -50,7 +50,8 @@ describe('flags', () => {
     ['--host-port=[::1]:9', { options: { hostname: '[::1]', port: 9 } }],
     ['--ui-port 5018', { options: { port: 8080, uiPort: 5018 } }],
     ['--host-port :9', { options: { hostname: '127.0.0.1', port: 9 } }],
-    ['--import-data a --seed b --seed c', { seeds: ['a', 'b', 'c'] }],
+    ['--host ::1', { options: { hostname: '::1' } }],
+    ['--seed a --import-data b --seed c', { seeds: ['a', 'b', 'c'] }],
     [
       '--edition ENTERPRISE --concurrency pessimistic',
       { options: { edition: 'enterprise', concurrency: 'pessimistic' } },
@@ -71,6 +72,7 @@ describe('flags', () => {
     ['--ui-port 0', '--ui-port must be a whole number from 1 to 65535, not 0.'],
     ['--port 0x50', "--port must be a whole number from 0 to 65535, not '0x50'."],
     ['--host-port localhost', "--host-port must be HOST:PORT, not 'localhost'. See --help."],
+    ['--host 127.0.0.1:9', '--host takes no port. Use --host-port. See --help.'],
     ['--store tape', "--store must be 'memory' or 'disk', not 'tape'."],
     ['--store memory --store-path data', '--store-path is only for --store disk. See --help.'],
     [

@@ -220,6 +220,7 @@ describe('injectFault()', () => {
 
   test.each<[object, string]>([
     [{ method: 'get' }, `"method" must be 'Commit' or `],
+    [{ method: ['Commit'] }, `"method" must be 'Commit' or `],
     [{ code: 0 }, `"code" must be 'CANCELLED' or `],
     [{ path: 'users/*' }, '"path" must be a path such as'],
     [{ path: 'projects/p/databases/(default)/documents/c' }, '"path" must be a path such as'],

@@ -29,6 +29,24 @@ describe.each(HANDLE_KINDS)('a %s handle', (kind) => {
     expect(await timesOf(db.doc('users/ada'))).toEqual(before);
   });
 
+  test('the other helpers of a whole project refuse a database too', async () => {
+    const emulator = await start();
+    const empty = await emulator.snapshot();
+    await emulator.seed(seed);
+    for (const [name, ...given] of [
+      ['snapshot'],
+      ['restore', empty],
+      ['save', '.'],
+      ['usage'],
+      ['dropStreams'],
+    ] as const) {
+      await expect(Reflect.apply(emulator[name], undefined, [...given, NAMED])).rejects.toThrow(
+        `${name}(): it acts on the whole project, and takes no path or database.`,
+      );
+    }
+    expect(await emulator.dump()).toEqual(seed);
+  });
+
   test.each(['clear', 'reset'] as const)(
     '%s() refuses a scope, but not a test context',
     async (name) => {

@@ -207,7 +207,7 @@ describe('refusals', () => {
     ).rejects.toMatchObject({
       code: status.FAILED_PRECONDITION,
       details:
-        "Pipeline Operations are only available for Firestore databases in Enterprise edition.\n\nPlease switch to an Enterprise edition database to take advantage of such functionality. In embedded-firestore, set the option edition: 'enterprise'.",
+        "Pipeline Operations are only available for Firestore databases in Enterprise edition.\n\nPlease switch to an Enterprise edition database to take advantage of such functionality. In embedded-firestore, set the option edition: 'enterprise' for the database '(default)'.",
     });
   });
 

@@ -63,6 +63,13 @@ test.concurrent('jest, with one emulator for parallel workers', async () => {
   });
 });
 
+test.concurrent('jest exits when the global teardown is left out', async () => {
+  const result = await run('jest', ['--json', '--runInBand', 'mocked.test'], {
+    SHARED: 'no-teardown',
+  });
+  expect(result).toMatchObject({ code: 0, failures: {} });
+});
+
 test.concurrent('vitest, on both pools, with and without a shared emulator', async () => {
   const result = await run('vitest', ['run', '--reporter=json']);
   expect(result).toEqual({ code: 0, passed: 51, failures: {} });

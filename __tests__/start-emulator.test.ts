@@ -142,6 +142,15 @@ describe('setEnv', () => {
     expect({ ...process.env }).toStrictEqual({ ...environment, GCLOUD_PROJECT: 'before' });
   });
 
+  test('replaces a GOOGLE_CLOUD_PROJECT that is set, as `env` does for a child', async () => {
+    process.env.GOOGLE_CLOUD_PROJECT = 'real';
+    expect((await start()).env.GOOGLE_CLOUD_PROJECT).toBe('demo-test');
+    const emulator = await start({ setEnv: true });
+    expect(process.env.GOOGLE_CLOUD_PROJECT).toBe('demo-test');
+    await emulator.stop();
+    expect(process.env.GOOGLE_CLOUD_PROJECT).toBe('real');
+  });
+
   test.each([0, 1])('of two emulators is undone when number %i stops first', async (first) => {
     const both = [await start({ setEnv: true }), await start({ setEnv: true })];
     await both[first].stop();

@@ -92,13 +92,20 @@ export function readFlags(all: string[]): Launch | 'help' | 'version' {
   const dashes = all.includes('--') ? all.indexOf('--') : all.length;
   const args = all.slice(0, dashes);
   checkFlags(args);
-  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const { values, positionals, tokens } = parseArgs({
+    args,
+    options: FLAGS,
+    allowPositionals: true,
+    tokens: true,
+  });
   // In `exec pytest -v` the flag was meant for the command, and status 0 would hide that.
   if (values.help && positionals.length < 2) return 'help';
   if (values.version && positionals.length < 2) return 'version';
   const command = readCommand(positionals, all.slice(dashes + 1));
 
   const both = values['host-port'] === undefined ? undefined : splitHostPort(values['host-port']);
+  if (/^([^:]*|\[.*\]):\d+$/.test(values.host ?? ''))
+    throw misuse('--host takes no port. Use --host-port.');
   const storePath = values['store-path'];
   const storeName = values.store?.toLowerCase() ?? (storePath === undefined ? undefined : 'disk');
   const store = optional(
@@ -124,7 +131,11 @@ export function readFlags(all: string[]): Launch | 'help' | 'version' {
       ),
       ...(store === 'disk' && { store, storePath }),
     },
-    seeds: [...(values['import-data'] ?? []), ...(values.seed ?? [])],
+    seeds: tokens.flatMap((token) =>
+      token.kind === 'option' && (token.name === 'seed' || token.name === 'import-data')
+        ? token.value
+        : [],
+    ),
     saveTo: values['save-on-exit'],
     command,
   };

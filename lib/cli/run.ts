@@ -2,7 +2,6 @@
 import { once } from 'node:events';
 import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { variablesFor } from '../emulator/environment';
 import { WatchedSeed } from '../emulator/seed';
 import { type Standalone, startStandalone } from '../emulator/standalone';
 import type { Emulator } from '../emulator/types';
@@ -36,8 +35,7 @@ export async function run(launch: Launch): Promise<number> {
   if (!emulator) return status;
   if (command) {
     isChildInCharge = true;
-    const env = { ...process.env, ...variablesFor(emulator.env, process.env) };
-    status = await runChild(command, env);
+    status = await runChild(command, { ...process.env, ...emulator.env });
     lifetime.abort();
   } else {
     inform(`embedded-firestore is now running at ${emulator.url}`);

@@ -16,9 +16,15 @@ export function assign(target: Record<string, string | undefined>, variables: Va
 }
 
 /** firebase-admin prefers GOOGLE_CLOUD_PROJECT, so where that is set it must change too. */
-export const variablesFor = (env: EmulatorEnv, current: Variables): Variables => ({
-  ...env,
-  GOOGLE_CLOUD_PROJECT: current.GOOGLE_CLOUD_PROJECT && env.GCLOUD_PROJECT,
+export const envFor = (
+  host: string,
+  projectId: string,
+  current: Variables = process.env,
+): EmulatorEnv => ({
+  FIRESTORE_EMULATOR_HOST: host,
+  GCLOUD_PROJECT: projectId,
+  ...(current.GOOGLE_CLOUD_PROJECT && { GOOGLE_CLOUD_PROJECT: projectId }),
+  METADATA_SERVER_DETECTION: 'none',
 });
 
 /** FIRESTORE_EMULATOR_HOST as it would be without the emulators that this process has started. */
@@ -27,7 +33,8 @@ export const inheritedHost = (): string | undefined =>
 
 /** Returns the function that undoes it. */
 export function setEnvironment(emulatorEnv: EmulatorEnv): () => void {
-  const env = variablesFor(emulatorEnv, process.env);
+  // Every layer names every variable, so that going back to one undoes those after it.
+  const env = { GOOGLE_CLOUD_PROJECT: process.env.GOOGLE_CLOUD_PROJECT, ...emulatorEnv };
   if (layers.length === 0) {
     layers.push(Object.fromEntries(Object.keys(env).map((name) => [name, process.env[name]])));
   }

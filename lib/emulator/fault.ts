@@ -5,11 +5,11 @@ import { pathKey } from '../model/path';
 import { aWholeNumber, type Check, check, oneOf, Options } from './checks';
 
 /** Also `runQuery`, as the SDKs spell it. */
-const aMethod: Check<Fault['method']> = (value, name) =>
-  oneOf(...METHOD_NAMES)(
-    METHOD_NAMES.find((method) => method.toLowerCase() === String(value).toLowerCase()) ?? value,
-    name,
-  );
+const aMethod: Check<Fault['method']> = (value, name) => {
+  const spelled = typeof value === 'string' ? value.toLowerCase() : undefined;
+  const method = METHOD_NAMES.find((each) => each.toLowerCase() === spelled);
+  return oneOf(...METHOD_NAMES)(method ?? value, name);
+};
 
 /** Also a number, or `deadline-exceeded`, as the Web SDK spells it. */
 const aCode: Check<Fault['code']> = (value, name) => {

@@ -17,6 +17,13 @@ import type { Emulator } from './types';
 
 const aSnapshot = check('a result of snapshot()', isCapture);
 
+/** A test runner may pass its context, but whoever passes a path or a database means only that. */
+function refuseScope(given: unknown): void {
+  if (typeof given === 'string' || (isPlainObject(given) && 'databaseId' in given)) {
+    throw new UsageError('it acts on the whole project, and takes no path or database.');
+  }
+}
+
 /** The public face of a session: it checks the arguments, and names the helper in every error. */
 export function createHandle(session: Session): Emulator {
   const { projectId, clients } = session;
@@ -44,15 +51,12 @@ export function createHandle(session: Session): Emulator {
     helper(`clock.${name}`, async (backend) => {
       await backend.moveClock(move());
     });
-  // A test runner may pass its context, but whoever passes a path or a database means to keep the rest.
   const onWholeProject =
-    (name: 'reset' | 'clear') =>
-    (...[given]: unknown[]): Promise<void> =>
+    <Result>(name: string, action: (backend: Backend) => Result | Promise<Result>) =>
+    (...[given]: unknown[]): Promise<Result> =>
       helper(name, (backend) => {
-        if (typeof given === 'string' || (isPlainObject(given) && 'databaseId' in given)) {
-          throw new UsageError('it acts on the whole project, and takes no path or database.');
-        }
-        return backend[name]();
+        refuseScope(given);
+        return action(backend);
       });
   const stop = (): Promise<void> => session.stop();
 
@@ -77,19 +81,23 @@ export function createHandle(session: Session): Emulator {
       helper('seed', (backend) =>
         backend.seed(readSeed(source, { projectId, databaseId: readDatabaseId(options) })),
       ),
-    reset: onWholeProject('reset'),
-    clear: onWholeProject('clear'),
-    snapshot: () => helper('snapshot', (backend) => backend.snapshot()),
-    restore: (snapshot) =>
-      helper('restore', (backend) => backend.restore(aSnapshot(snapshot, 'the argument'))),
+    reset: onWholeProject('reset', (backend) => backend.reset()),
+    clear: onWholeProject('clear', (backend) => backend.clear()),
+    snapshot: onWholeProject('snapshot', (backend) => backend.snapshot()),
+    restore: (snapshot, ...[given]: unknown[]) =>
+      helper('restore', (backend) => {
+        refuseScope(given);
+        return backend.restore(aSnapshot(snapshot, 'the argument'));
+      }),
     dump: (path = '', options) =>
       helper('dump', (backend) => {
         const under = pathKey(splitPath(aString(path, 'the path')));
         const databaseId = readDatabaseId(options);
         return dump(backend.read({ databaseId, under }), { projectId, databaseId });
       }),
-    save: (file) =>
+    save: (file, ...[given]: unknown[]) =>
       helper('save', async (backend) => {
+        refuseScope(given);
         const path = aPath(file, 'the file');
         const batches = backend.read(EVERYTHING);
         const { save } = await import('../fixtures/save');
@@ -108,12 +116,11 @@ export function createHandle(session: Session): Emulator {
     },
     injectFault: (fault) =>
       helper('injectFault', (backend) => backend.injectFault(readFault(fault))),
-    dropStreams: () => helper('dropStreams', (backend) => backend.dropStreams()),
-    usage: () =>
-      helper('usage', async (backend) => {
-        const { reads, writes, deletes } = await backend.usage();
-        return { reads, writes, deletes };
-      }),
+    dropStreams: onWholeProject('dropStreams', (backend) => backend.dropStreams()),
+    usage: onWholeProject('usage', async (backend) => {
+      const { reads, writes, deletes } = await backend.usage();
+      return { reads, writes, deletes };
+    }),
     requiredIndexes: (given) =>
       helper('requiredIndexes', (backend) => {
         const options = new Options(given);

@@ -13,7 +13,9 @@ export async function readIndexes(source: unknown, name: string): Promise<Declar
   try {
     if (isPlainObject(source)) return declaredIndexes(source);
     if (path === undefined)
-      throw new UsageError(`expected a path or an object, not ${show(source)}.`);
+      throw new UsageError(
+        `expected a path, or an object such as { indexes: [] }, not ${show(source)}.`,
+      );
     const bytes = await readFile(path).catch((error: unknown) => {
       throw new UsageError(`cannot be read: ${messageOf(error)}`, systemCodeOf(error));
     });

@@ -2,7 +2,7 @@ import { nextTurn } from '../engine/real-time';
 import { UsageError } from '../model/errors/usage';
 import type { Backend } from './backend';
 import { Clients, notStarted, type Route } from './clients';
-import { setEnvironment } from './environment';
+import { envFor, setEnvironment } from './environment';
 import type { Sandbox } from './sdk';
 import type { EmulatorEnv } from './types';
 
@@ -37,11 +37,7 @@ export class Session {
   }
 
   get env(): EmulatorEnv {
-    return {
-      FIRESTORE_EMULATOR_HOST: this.connection.route.host,
-      GCLOUD_PROJECT: this.projectId,
-      METADATA_SERVER_DETECTION: 'none',
-    };
+    return envFor(this.connection.route.host, this.projectId);
   }
 
   attach(connection: Connection, setEnv: boolean): void {

@@ -95,7 +95,10 @@ async function listen(
     },
     engine,
     backend,
-    holdProcess: (isHeld) => port.holdProcess(isHeld),
+    holdProcess(isHeld) {
+      port.holdProcess(isHeld);
+      pagePort?.holdProcess(isHeld);
+    },
     prepareToClose: () => engine.close(),
     async close() {
       service.stop();

@@ -71,13 +71,16 @@ export interface ConnectOptions {
   projectId?: string | undefined;
 }
 
+type ErrorName = Exclude<CodeName, 'OK'>;
+type Dashed<Name> = Name extends `${infer First}_${infer Rest}` ? `${First}-${Dashed<Rest>}` : Name;
+
 export interface Fault {
   /** The RPC, such as `Commit` or `RunQuery`. Default: any. */
   method?: MethodName | Uncapitalize<MethodName> | undefined;
   /** Only calls about this document or collection, or about something under it. */
   path?: string | undefined;
   /** A gRPC status, by name or number. Default: `UNAVAILABLE`, or none if there is a delay. */
-  code?: Exclude<CodeName, 'OK'> | number | undefined;
+  code?: ErrorName | Dashed<Lowercase<ErrorName>> | number | undefined;
   delayMs?: number | undefined;
   /** Default: 1. `Infinity` lasts until `reset()`. */
   times?: number | undefined;
@@ -111,6 +114,8 @@ export interface DatabaseOptions {
 export type EmulatorEnv = Readonly<{
   FIRESTORE_EMULATOR_HOST: string;
   GCLOUD_PROJECT: string;
+  /** Only if this process has it set, because firebase-admin then prefers it. */
+  GOOGLE_CLOUD_PROJECT?: string;
   METADATA_SERVER_DETECTION: 'none';
 }>;
 

@@ -33,7 +33,10 @@ export function isolated(
     async start() {
       const connection = await (sharedHost
         ? join(sharedHost, options, projectId).catch((error: unknown) => {
-            throw located('joining the emulator in FIRESTORE_EMULATOR_HOST', error);
+            throw located(
+              'joining the emulator in FIRESTORE_EMULATOR_HOST (unset it to start one here)',
+              error,
+            );
           })
         : serve(options, projectId));
       session.attach(connection, options.setEnv);
@@ -52,7 +55,8 @@ export function fromConfiguration(options: PlainObject, root: string): PlainObje
   };
   const converted = ([name, value]: [string, unknown]): [string, unknown] => {
     if (['seed', 'indexes', 'storePath'].includes(name)) return [name, rooted(value)];
-    if (name === 'now' && typeof value === 'string') return [name, new Date(value)];
+    if (name === 'now' && typeof value === 'string' && !Number.isNaN(Date.parse(value)))
+      return [name, new Date(value)];
     if (name !== 'databases' || !isPlainObject(value)) return [name, value];
     const databases = Object.entries(value).map(([id, own]) => [
       id,

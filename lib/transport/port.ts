@@ -27,6 +27,7 @@ export class Port {
   number = 0;
   private readonly servers: Server[] = [];
   private readonly sockets = new Set<Socket>();
+  private isHeld = true;
   // Made on first use: an emulator with only direct clients needs neither.
   private grpc: GrpcServer | undefined;
   private http: HttpServer | undefined;
@@ -59,7 +60,8 @@ export class Port {
   }
 
   holdProcess(isHeld: boolean): void {
-    for (const server of this.servers) server[isHeld ? 'ref' : 'unref']();
+    this.isHeld = isHeld;
+    for (const each of [...this.servers, ...this.sockets]) each[isHeld ? 'ref' : 'unref']();
   }
 
   async close(): Promise<void> {
@@ -97,6 +99,7 @@ export class Port {
 
   private accept(socket: Socket): void {
     this.sockets.add(socket);
+    if (!this.isHeld) socket.unref();
     const cancelDeadline = afterDelay(this.patienceMs, () => socket.destroy());
     socket.on('close', () => {
       cancelDeadline();

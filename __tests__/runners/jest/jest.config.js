@@ -14,6 +14,7 @@ const GLOBAL_SETUPS = {
     globalSetup: 'embedded-firestore/jest/global-setup',
     globalTeardown: 'embedded-firestore/jest/global-teardown',
   },
+  'no-teardown': { globalSetup: 'embedded-firestore/jest/global-setup' },
   'hand-written': { globalSetup: './global-setup.js', globalTeardown: './global-teardown.js' },
 };
 

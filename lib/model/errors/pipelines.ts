@@ -2,9 +2,9 @@ import { MAX_FIELD_PATH_BYTES } from '../limits';
 import { failedPrecondition, FirestoreError, invalid } from './status';
 
 /** The last sentence is ours. */
-export const needsEnterprise = () =>
+export const needsEnterprise = (databaseId: string) =>
   failedPrecondition(
-    "Pipeline Operations are only available for Firestore databases in Enterprise edition.\n\nPlease switch to an Enterprise edition database to take advantage of such functionality. In embedded-firestore, set the option edition: 'enterprise'.",
+    `Pipeline Operations are only available for Firestore databases in Enterprise edition.\n\nPlease switch to an Enterprise edition database to take advantage of such functionality. In embedded-firestore, set the option edition: 'enterprise' for the database '${databaseId}'.`,
   );
 /** The wording is from the Node SDK's reference. The code is a guess. */
 export const needsAtomicity = () =>

@@ -1,4 +1,5 @@
-import { startWith } from '../../emulator/start';
+import { located } from '../../fixtures/fault';
+import { isolated } from '../isolated';
 import {
   fingerprintOf,
   isNotForEmulator,
@@ -19,7 +20,15 @@ async function globalSetup(
   const forEmulator =
     projects.length > 1 ? {} : splitOptions(projectConfig, isNotForEmulator).forEmulator;
   refuseUrls(forEmulator);
-  keepShared(await startWith({ ...forEmulator, setEnv: true }));
+  try {
+    const { emulator, start, holdProcess } = isolated({ ...forEmulator, setEnv: true }, undefined);
+    await start();
+    // Or jest would never exit if the teardown is left out.
+    holdProcess(false);
+    keepShared(emulator);
+  } catch (error) {
+    throw located('embedded-firestore/jest/global-setup', error);
+  }
   process.env[SHARED_SEED] = fingerprintOf(forEmulator.seed);
 }
 

@@ -2,7 +2,7 @@ import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from 
 import type { Circus, Config } from '@jest/types';
 import { aBoolean } from '../../emulator/checks';
 import { sharedHost } from '../../emulator/connect';
-import { assign, variablesFor } from '../../emulator/environment';
+import { assign, envFor } from '../../emulator/environment';
 import { isInstalled, type Loader, loadSdk, SDK_MODULES } from '../../emulator/sdk';
 import { located } from '../../fixtures/fault';
 import { type Isolated, isolated } from '../isolated';
@@ -98,8 +98,10 @@ export function extended(Base: EnvironmentClass, isForBase: IsForBase): Environm
     }
 
     #setVariables(): void {
+      if (!this.#isolated) return;
+      const { host, projectId } = this.#isolated.emulator;
       const { env } = this.global.process;
-      if (this.#isolated) assign(env, variablesFor(this.#isolated.emulator.env, env));
+      assign(env, envFor(host, projectId, env));
     }
 
     async #connect(load: Loader): Promise<void> {

@@ -1,6 +1,5 @@
 import type { TestProject } from 'vitest/node';
 import { anObject } from '../../emulator/checks.js';
-import { variablesFor } from '../../emulator/environment.js';
 import { startWith } from '../../emulator/start.js';
 import type { EmulatorOptions } from '../../emulator/types.js';
 import { fromConfiguration } from '../isolated.js';
@@ -20,6 +19,6 @@ export default async function setup(project: TestProject): Promise<() => Promise
     // All projects inherit `process.env`, and each may have an emulator of its own, or none.
     setEnv: project.isRootProject(),
   });
-  project.config.env = { ...project.config.env, ...variablesFor(emulator.env, process.env) };
+  project.config.env = { ...project.config.env, ...emulator.env };
   return emulator.stop;
 }

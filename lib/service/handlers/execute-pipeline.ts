@@ -9,7 +9,8 @@ export async function executePipeline(
 ): Promise<Iterable<wire.ExecutePipelineResponse>> {
   const name = parseDatabaseName(request.database);
   // Production checks this before it looks at the pipeline.
-  if (call.engine.database(name).settings.edition !== 'enterprise') throw needsEnterprise();
+  if (call.engine.database(name).settings.edition !== 'enterprise')
+    throw needsEnterprise(name.databaseId);
   const { runPipeline } = await import('../pipeline-run');
   return runPipeline(call, name, request);
 }
