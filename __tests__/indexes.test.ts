@@ -836,7 +836,7 @@ describe("a document's 40,000 index entries", () => {
     ['two for a map, and two for each of its fields', NONE, 19_999, (n) => ({ m: keyed(n) }), '40,002'],
     ['two for an array, and one for each distinct element', NONE, 39_998, (n) => ({ a: [0, ...numbers(n)] }), '40,001'],
     ['those of an override', { indexes: [], fieldOverrides: [override('c', 'a', CONTAINS, inGroup(CONTAINS))] }, 20_000, (n) => ({ a: numbers(n) }), '40,002'],
-    ['those of each composite whose fields it has', { indexes: [...indexesOf('c', 'a[] b', 'a[] absent', 'b -c'), index('other', 'a[] b')] }, 19_996, (n) => ({ a: numbers(n), b: 1, c: 1 }), '40,001'],
+    ['those of each distinct composite whose fields it has', { indexes: [...indexesOf('c', 'a[] b', 'a[] b', 'a[] absent', 'b -c'), index('other', 'a[] b')] }, 19_996, (n) => ({ a: numbers(n), b: 1, c: 1 }), '40,001'],
   ])('count %s', async (_rule, indexes, most, dataOf, entries) => {
     expect(await outcomeOf({ indexes }, dataOf(most))).toEqual(OK);
     expect(await outcomeOf({ indexes }, dataOf(most + 1))).toEqual(tooMany(entries));
@@ -849,6 +849,17 @@ describe("a document's 40,000 index entries", () => {
     ['an emulator without an index file', {}],
   ])('are no limit for %s', async (_what, options) => {
     expect(await outcomeOf(options, { m: keyed(20_001) })).toEqual(OK);
+  });
+
+  test('are those of the document as its commit leaves it', async () => {
+    const db = (await start({ indexes: NONE })).firestore();
+    const doc = db.doc('c/d');
+    await db
+      .batch()
+      .set(doc, { a: numbers(40_000) })
+      .update(doc, { a: [1] })
+      .commit();
+    expect((await doc.get()).data()).toEqual({ a: [1] });
   });
 
   test('stop the transform that passes them, and all of its commit', async () => {

@@ -41,7 +41,7 @@ test.concurrent('jest, with an emulator for each file', async () => {
   const env = { TRANSFORM: '@swc/jest', NODE_OPTIONS: '--experimental-vm-modules' };
   expect(await run('jest', ['--json', '--runInBand'], env)).toEqual({
     code: 1,
-    passed: 46,
+    passed: 47,
     failures: {
       'bad-reset.test.js': refusal(`"reset" must be true or false, not 'no'.`),
       'missing-seed.test.js': refusal(
@@ -58,7 +58,7 @@ test.concurrent('jest, with one emulator for parallel workers', async () => {
   const args = ['--json', '--maxWorkers=2', '--no-cache', 'basics', 'docblock', 'mocked.test'];
   expect(await run('jest', args, { SHARED: 'ours' })).toEqual({
     code: 0,
-    passed: 32,
+    passed: 33,
     failures: {},
   });
 });

@@ -307,6 +307,25 @@ describe('DEBUG', () => {
   });
 });
 
+describe.each(transports)('a deadline, %s', (transport) => {
+  test('that has passed stops the write', async () => {
+    const emulator = await start();
+    const raw = rawClient(emulator, transport);
+    cleanUps.push(raw.close);
+    const request = { database: raw.database, writes: [update('c/d', {})] };
+    const error = await new Promise((done) => raw.stub.Commit(request, { deadline: 0 }, done));
+    expect(error).toMatchObject({ code: 4 });
+    expect(await emulator.dump()).toEqual({});
+  });
+});
+
+test('a mock of Date.now moves no deadline on the direct channel', async () => {
+  const doc = (await start()).firestore().doc('c/d');
+  jest.spyOn(Date, 'now').mockReturnValue(Date.UTC(2100, 0));
+  await doc.set({ n: 1 });
+  expect((await doc.get()).data()).toEqual({ n: 1 });
+});
+
 describe.each(transports)('under fake timers, %s', (transport) => {
   test.each(['before', 'after'])(
     'everything works when the library is loaded %s them',

@@ -81,11 +81,15 @@ export class Clients {
     const client = new Firestore(this.settings(given, true));
     this.clients.add(client);
     // A suite may make and end a client for each test, which must not pile up until `stop()`.
-    const terminate = client.terminate.bind(client);
-    client.terminate = async () => {
-      await terminate();
+    const terminate = async (): Promise<void> => {
+      await Firestore.prototype.terminate.call(client);
       this.clients.delete(client);
     };
+    Object.defineProperty(client, 'terminate', {
+      value: terminate,
+      writable: true,
+      configurable: true,
+    });
     return client;
   }
 

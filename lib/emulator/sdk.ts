@@ -15,7 +15,7 @@ export interface Loader {
 /** Where the clients run, if that is not where the emulator does. */
 export interface Sandbox {
   readonly loadSdk: () => Sdk;
-  /** Its `Date.now()`, which may be faked. */
+  /** The time of its `new Date()`, which may be faked. */
   readonly millis: () => number;
 }
 

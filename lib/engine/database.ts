@@ -166,7 +166,10 @@ export class Database {
       if (caller.signal.aborted) throw callCancelled();
     }
     const { stage, results } = await this.coordinator.write(writes, transaction, caller, () => {
-      const stage = this.timeline.stage(this.clock.commitTime(), this.indexes);
+      const stage = this.timeline.stage(
+        this.clock.commitTime(),
+        this.indexes.checkOfEntries(writes),
+      );
       if (!caller.isUnbilled) this.lastClientCommit = stage.time;
       return { stage, results: writes.map((write) => add(stage, write)) };
     });

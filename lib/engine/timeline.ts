@@ -7,12 +7,12 @@ import type { Micros } from '../model/time';
 import type { Image, ProjectStores, Store, Tables, Transition } from '../storage/store';
 import type { Clock } from './clock';
 import { History } from './history';
-import type { IndexCatalog } from './indexes/catalog';
 import { PastTables } from './past';
 import type { DatabaseSettings } from './settings';
 import type { ReadSet } from './transactions/read-set';
 import { Watchers } from './watch/watchers';
 import { Stage } from './write/stage';
+import type { DocumentCheck } from './write/write';
 
 /** A database at one time. Take what is needed from `tables` before the next commit can run. */
 export interface View {
@@ -115,9 +115,8 @@ export class Timeline {
     return { key, before: document, after: document };
   }
 
-  /** `indexes` is for a client's writes. Those of a helper pass whatever is indexed. */
-  stage(time: Micros, indexes?: IndexCatalog): Stage {
-    return new Stage(this.name, this.store, this.clock, time, indexes);
+  stage(time: Micros, check?: DocumentCheck): Stage {
+    return new Stage(this.name, this.store, this.clock, time, check);
   }
 
   /** Nothing else may have been committed since the stage was made. */

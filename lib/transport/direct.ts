@@ -57,8 +57,8 @@ class DirectCall implements ClientCall {
 
   start(metadata: grpc.Metadata, listener: ClientListener): void {
     this.listener = listener;
-    // The client took its deadline from the global Date, faked or not.
-    this.dueMillis = Number(this.deadline) - Date.now() + realMillis();
+    // The client took its deadline from `new Date()`, faked or not. Tests often mock just `Date.now`.
+    this.dueMillis = Number(this.deadline) - new Date().getTime() + realMillis();
     this.takeTurnSoon();
     this.call = this.service.open(this.path, {
       header: (name) => headerOf(metadata, name),
@@ -120,6 +120,7 @@ class DirectCall implements ClientCall {
 
   private takeTurn(): void {
     this.isTurnDue = false;
+    if (!this.hasHadTurn && realMillis() >= this.dueMillis) this.expire();
     // A callback may send more, or close, and that belongs to the next turn.
     const { isHalfClosed } = this;
     for (const { message, callback } of this.unsent.splice(0)) {
@@ -135,9 +136,11 @@ class DirectCall implements ClientCall {
   /** Most calls are over in their first turn, and a timer would be a tenth of their cost. */
   private watchDeadline(): void {
     if (!this.hasHadTurn || this.dueMillis === Infinity) return;
-    this.cancelDeadline ??= afterDelay(this.dueMillis - realMillis(), () => {
-      this.cancelWithStatus(grpc.status.DEADLINE_EXCEEDED, 'Deadline exceeded');
-    });
+    this.cancelDeadline ??= afterDelay(this.dueMillis - realMillis(), () => this.expire());
+  }
+
+  private expire(): void {
+    this.cancelWithStatus(grpc.status.DEADLINE_EXCEEDED, 'Deadline exceeded');
   }
 
   private deliverSoon(): void {

@@ -63,6 +63,36 @@ const manyWrites = (store) =>
 export const LARGE = {
   '150,000 writes in a request': manyWrites('memory'),
   '150,000 writes in a request, on disk': manyWrites('disk'),
+  '20,000 updates of a document of 1,000,000 empty values': calls(() => {
+    const a = { arrayValue: { values: Array(1_000_000).fill({ bytesValue: Buffer.alloc(0) }) } };
+    const touch = (n) =>
+      update('d', { n: { integerValue: n } }, { updateMask: { fieldPaths: ['n'] } });
+    return [['Commit', 'UNIMPLEMENTED', commit([update('d', { a }), ...times(20_000, touch)])]];
+  }),
+  '2,000 updates of a deep document whose index entries are counted': calls(
+    () => {
+      const map = (inner) => ({ m: { mapValue: { fields: inner } } });
+      const deep = times(18, () => map).reduce(
+        (inner, wrap) => wrap(inner),
+        keyed(19_000, () => NULL),
+      );
+      const touch = (n) =>
+        update('d', { n: { integerValue: n } }, { updateMask: { fieldPaths: ['n'] } });
+      return [['Commit', 'OK', commit([update('d', deep), ...times(2000, touch)])]];
+    },
+    {
+      indexes: {
+        indexes: [],
+        fieldOverrides: [{ collectionGroup: 'c', fieldPath: 'n', indexes: [] }],
+      },
+    },
+  ),
+  'a seed whose shared parts stand for 16 million values': {
+    async run({ emulator }) {
+      const fields = times(12, () => 0).reduce((part) => keyed(4, () => part), { v: 1 });
+      await assert.rejects(emulator.seed({ 'c/d': fields }), /more values than fit/);
+    },
+  },
   '50,000 writes that wait for a lock': {
     options: { limits: { lockWaitMs: 100 } },
     async run({ client }) {

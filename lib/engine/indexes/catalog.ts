@@ -1,13 +1,13 @@
 import { tooManyIndexEntries } from '../../model/errors/writes';
-import type { FieldMap } from '../../model/field-map';
 import type { FieldPath } from '../../model/field-path';
 import { MAX_INDEX_ENTRIES } from '../../model/limits';
-import { type PathKey, pathText } from '../../model/path';
+import { pathText } from '../../model/path';
 import type { DatabaseName } from '../../model/resource-name';
 import { collectionIdOf } from '../../model/scope';
 import type { Condition } from '../query/condition';
 import type { Query } from '../query/query';
 import type { Edition } from '../settings';
+import type { DocumentCheck, Write } from '../write/write';
 import { describeFields, type Index } from './definition';
 import { countEntries } from './entries';
 import type { IndexFile } from './file';
@@ -62,11 +62,18 @@ export class IndexCatalog {
     return { indexesUsed: () => this.indexesUsed(query, aggregated) };
   }
 
-  /** Without a file, nothing says which fields production exempts. */
-  admitDocument(key: PathKey, fields: FieldMap): void {
-    if (!this.enforces) return;
-    const entries = countEntries(this.declared, collectionIdOf(key), fields);
-    if (entries > MAX_INDEX_ENTRIES) throw tooManyIndexEntries(pathText(key), entries);
+  /**
+   * For the writes of one commit, of which the last to each document counts. Without a file there
+   * is no check, because nothing says which fields production exempts.
+   */
+  checkOfEntries(writes: readonly Write[]): DocumentCheck | undefined {
+    if (!this.enforces) return undefined;
+    const last = new Map(writes.map((write) => [write.key, write]));
+    return (write, fields) => {
+      if (last.get(write.key) !== write) return;
+      const entries = countEntries(this.declared, collectionIdOf(write.key), fields);
+      if (entries > MAX_INDEX_ENTRIES) throw tooManyIndexEntries(pathText(write.key), entries);
+    };
   }
 
   /** Of every query so far, refused or not, that could use a declared index. */

@@ -1,9 +1,9 @@
 /** Counts a document's index entries as the example in production's "Index overview" does. */
 import type { FieldMap } from '../../model/field-map';
-import { fieldPathOf } from '../../model/field-path';
 import { indexKey } from '../../model/sort-key';
 import { isKind, type Value } from '../../model/value';
 import { type IndexField, isName } from './definition';
+import type { Indexing } from './overrides';
 import type { Declared } from './serve';
 
 export function countEntries(
@@ -12,14 +12,13 @@ export function countEntries(
   fields: FieldMap,
 ): number {
   let count = 0;
-  const countSingleFields = (map: FieldMap, outer: readonly string[]): void =>
+  const countSingleFields = (map: FieldMap, outer: Indexing): void =>
     map.forEach((value, name) => {
-      const path = fieldPathOf([...outer, name]);
-      for (const { mode } of overrides.indexesOf(collectionId, path))
-        count += entriesFor(value, mode);
-      if (isKind(value, 'map')) countSingleFields(value, path.segments);
+      const indexing = overrides.inside(outer, name);
+      for (const { mode } of indexing.indexes) count += entriesFor(value, mode);
+      if (isKind(value, 'map')) countSingleFields(value, indexing);
     });
-  countSingleFields(fields, []);
+  countSingleFields(fields, overrides.rootOf(collectionId));
 
   for (const index of composites) {
     if (index.collectionGroup !== collectionId) continue;

@@ -4,6 +4,7 @@ import { FirestoreError } from '../../model/errors/status';
 import { type FieldPath, fieldPathOf, parseFieldPath } from '../../model/field-path';
 import { MAX_VECTOR_DIMENSIONS } from '../../model/limits';
 import {
+  idOf,
   type Index,
   type IndexField,
   isName,
@@ -84,7 +85,8 @@ export function readIndexFile(json: unknown): IndexFile {
   const file = new Entry(json, '');
   // Either list may be left out, but a file with neither is some other file.
   const indexes = file.has('fieldOverrides') && !file.has('indexes') ? [] : file.list('indexes');
-  const composites = indexes.flatMap(readComposite);
+  const listed = indexes.flatMap(readComposite);
+  const composites = [...new Map(listed.map((index) => [idOf(index), index])).values()];
   const overrides = new Overrides();
   const ttlFields = new Map<string, FieldPath>();
   for (const entry of file.has('fieldOverrides') ? file.list('fieldOverrides') : []) {

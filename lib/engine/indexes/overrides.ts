@@ -9,6 +9,13 @@ export interface Override {
   readonly indexes: readonly SingleFieldIndex[];
 }
 
+/** A step on the way down a document. */
+export interface Indexing {
+  /** What the keys of the fields inside it start with. */
+  readonly prefix: string;
+  readonly indexes: readonly SingleFieldIndex[];
+}
+
 export const WILDCARD = '*';
 
 const MODES: readonly Mode[] = ['ASCENDING', 'DESCENDING', 'CONTAINS'];
@@ -39,11 +46,19 @@ export class Overrides {
 
   /** The nearest override decides: the field's own, an enclosing map's, then the wildcard. */
   indexesOf(collectionGroup: string, { segments }: FieldPath): readonly SingleFieldIndex[] {
-    for (let depth = segments.length; depth > 0; depth--) {
-      const override = this.get(collectionGroup, fieldPathOf(segments.slice(0, depth)).text);
-      if (override) return override.indexes;
-    }
-    return this.get(collectionGroup, WILDCARD)?.indexes ?? AUTOMATIC;
+    return segments.reduce((outer, name) => this.inside(outer, name), this.rootOf(collectionGroup))
+      .indexes;
+  }
+
+  rootOf(collectionGroup: string): Indexing {
+    const indexes = this.get(collectionGroup, WILDCARD)?.indexes ?? AUTOMATIC;
+    return { prefix: keyOf(collectionGroup, ''), indexes };
+  }
+
+  inside(outer: Indexing, name: string): Indexing {
+    if (this.byField.size === 0) return outer;
+    const key = outer.prefix + fieldPathOf([name]).text;
+    return { prefix: `${key}.`, indexes: this.byField.get(key)?.indexes ?? outer.indexes };
   }
 
   /** The override that gives a field one more index. It must repeat what the field has now. */

@@ -7,13 +7,18 @@ import type { PathKey } from '../../model/path';
 import { type DatabaseName, formatName } from '../../model/resource-name';
 import { valueSize } from '../../model/size';
 import type { Micros } from '../../model/time';
-import { isIdentical, type Value } from '../../model/value';
+import { isIdentical, isKind, type Value } from '../../model/value';
 import type { Tables } from '../../storage/store';
 import type { Clock } from '../clock';
-import type { IndexCatalog } from '../indexes/catalog';
 import { checkDocumentSize } from './rules';
 import { resultOf, transformed } from './transform';
-import type { Precondition, Update, Write, WriteResult } from './write';
+import type { DocumentCheck, Precondition, Update, Write, WriteResult } from './write';
+
+/** Empty bytes have no size, but still take time. */
+const countOfValues = (value: Value): number =>
+  isKind(value, 'array') || isKind(value, 'map')
+    ? value.values.reduce<number>((count, inner) => count + countOfValues(inner), 1)
+    : 1;
 
 /** Works out what writes would do, without touching the store. */
 export class Stage {
@@ -26,7 +31,7 @@ export class Stage {
     private readonly tables: Tables,
     private readonly clock: Clock,
     readonly time: Micros,
-    private readonly indexes: IndexCatalog | undefined,
+    private readonly checkDocument: DocumentCheck | undefined,
   ) {}
 
   /** One for each document written, even if it ends as it was. */
@@ -34,7 +39,7 @@ export class Stage {
     return [...this.touched.values()];
   }
 
-  /** A write that throws leaves the stage as it was. */
+  /** A write that throws changes no document. */
   add(write: Write): WriteResult {
     const { key } = write;
     const earlier = this.touched.get(key);
@@ -48,6 +53,7 @@ export class Stage {
       if (earlier && current && write.mask) this.countRewrite(current.fields);
       const fields = this.fieldsAfter(write, current?.fields, transformResults);
       after = this.version(key, fields, current, before);
+      if (after !== before) this.checkDocument?.(write, fields);
     } else if (write.kind !== 'delete') {
       after = write.kind === 'put' ? write.document : current;
     }
@@ -95,7 +101,7 @@ export class Stage {
   }
 
   private countRewrite(value: Value): void {
-    this.rewrittenBytes += valueSize(value);
+    this.rewrittenBytes += Math.max(valueSize(value), countOfValues(value));
     if (this.rewrittenBytes > MAX_REWRITTEN_BYTES) throw errors.tooMuchRewritten();
   }
 
@@ -104,7 +110,6 @@ export class Stage {
     const createTime = current?.createTime ?? this.time;
     if (stored?.createTime === createTime && isIdentical(fields, stored.fields)) return stored;
     checkDocumentSize(this.database, key, fields);
-    this.indexes?.admitDocument(key, fields);
     return { key: stored?.key ?? key, fields, createTime, updateTime: this.time };
   }
 }

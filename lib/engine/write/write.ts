@@ -32,5 +32,8 @@ export interface WriteResult {
   readonly transformResults: readonly Value[];
 }
 
+/** Throws if a write may not leave its document with these fields. */
+export type DocumentCheck = (write: Write, fields: FieldMap) => void;
+
 export const usesServerTime = (write: Write): boolean =>
   write.kind === 'update' && write.transforms.some(({ kind }) => kind === 'serverTime');

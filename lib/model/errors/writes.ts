@@ -48,7 +48,7 @@ export const tooManyIndexEntries = (path: string, entries: number) =>
 /** Ours. */
 export const tooMuchRewritten = () =>
   unsupported(
-    `a commit whose repeated updates of the same documents go over more than ${MAX_REWRITTEN_BYTES / 2 ** 20} MiB. Merge the updates, or split the commit`,
+    `a commit whose repeated changes to the same documents or arrays rewrite more than ${MAX_REWRITTEN_BYTES / 2 ** 20} MiB. Merge them, or split the commit`,
   );
 
 // Emulator.

@@ -91,7 +91,7 @@ export function extended(Base: EnvironmentClass, isForBase: IsForBase): Environm
       };
       const own = isolated(options, host, {
         loadSdk: () => this.#withRealTimers(() => loadSdk(load)),
-        millis: () => this.global.Date.now(),
+        millis: () => new this.global.Date().getTime(),
       });
       await own.start();
       return own;

@@ -52,8 +52,8 @@ export async function partitionQuery(
   if (count <= 0) throw errors.partitionCountNotPositive();
   if (request.pageSize < 0) throw errors.negativePageSize();
   if (!request.queryType) throw errors.partitionQueryMissing();
-  const { edition } = call.engine.database(parent).settings;
-  const query = compileQuery(decodeQuery(request.queryType.value, parent, edition), parent);
+  // Nothing says that Enterprise edition's looser rules for queries hold here.
+  const query = compileQuery(decodeQuery(request.queryType.value, parent, 'standard'), parent);
   checkPartitionable(query);
 
   const tokens = new PageTokens(request.parent, query.scope.collectionId, count);

@@ -89,3 +89,10 @@ test('listeners that are left open do not keep jest running', async () => {
   );
   expect(await Promise.all(sizes)).toEqual([1, 1, 1]);
 });
+
+test('a mock of Date.now moves no deadline', async () => {
+  const now = jest.spyOn(Date, 'now').mockReturnValue(Date.UTC(2100, 0));
+  await emulator.firestore().doc('mocked/now').set({ n: 1 });
+  now.mockRestore();
+  expect(await emulator.dump('mocked')).toEqual({ 'mocked/now': { n: 1 } });
+});
