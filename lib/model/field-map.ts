@@ -1,5 +1,5 @@
 import type { FieldPath } from './field-path';
-import { shapeOf } from './shape';
+import { arranged, Shape } from './shape';
 import { compareUtf8 } from './text';
 import { isKind, type Value } from './value';
 
@@ -12,13 +12,13 @@ const LINEAR_SEARCH_SIZE = 16;
 
 /** A map value, or a document's fields. Two arrays in name order take far less room than a Map. */
 export class FieldMap {
-  static readonly EMPTY = new FieldMap([], []);
+  static readonly EMPTY = new FieldMap(new Shape([]), []);
 
   /** For size.ts, which measures a map once. 0 until then. */
   measuredBytes = 0;
 
   private constructor(
-    readonly names: readonly string[],
+    readonly shape: Shape,
     readonly values: readonly Value[],
   ) {}
 
@@ -32,9 +32,9 @@ export class FieldMap {
 
   /** Like `of`, without a pair for each field. */
   static zip(given: readonly string[], values: readonly Value[]): FieldMap {
-    const { names, places } = shapeOf(given);
+    const { shape, places } = arranged(given);
     return new FieldMap(
-      names,
+      shape,
       places.map((place) => values[place] ?? null),
     );
   }
@@ -44,8 +44,12 @@ export class FieldMap {
     return 'map';
   }
 
+  get names(): readonly string[] {
+    return this.shape.names;
+  }
+
   get size(): number {
-    return this.names.length;
+    return this.values.length;
   }
 
   get(name: string): Value | undefined {
@@ -92,7 +96,7 @@ export class FieldMap {
         values.push(value);
       }
     }
-    if (added.length + removed.size === 0) return new FieldMap(this.names, values);
+    if (added.length + removed.size === 0) return new FieldMap(this.shape, values);
     const isKept = (_each: unknown, index: number): boolean => !removed.has(index);
     return FieldMap.zip(this.names.concat(added).filter(isKept), values.filter(isKept));
   }

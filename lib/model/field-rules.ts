@@ -6,11 +6,15 @@ import { isLongerThan, isReservedName, utf8Length } from './text';
 import { isBoxed, isKind, type Value } from './value';
 
 export function checkFields(fields: FieldMap): void {
+  const { shape } = fields;
   fields.forEach((value, name) => {
-    checkNameLength(name);
-    if (isReservedName(name)) throw errors.reservedFieldName(name);
+    if (!shape.hasPassed) {
+      checkNameLength(name);
+      if (isReservedName(name)) throw errors.reservedFieldName(name);
+    }
     checkFieldValue(name, value);
   });
+  shape.hasPassed = true;
 }
 
 /** For a field that a query adds to its results, such as an alias. */
@@ -31,7 +35,8 @@ const isTooLong = (value: Value): boolean =>
 
 /** Production reports most faults inside a map in the same words, naming the top-level field. */
 export function checkFieldValue(field: string, value: Value): void {
-  checkInner(field, value, 0, isBoxed(value) ? utf8Length(field) : 0, false);
+  if (isBoxed(value)) checkInner(field, value, 0, utf8Length(field), false);
+  else if (isTooLong(value)) throw errors.valueTooLong(field);
 }
 
 function checkInner(

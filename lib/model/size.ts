@@ -34,7 +34,8 @@ function totalSize(values: readonly Value[]): number {
 }
 
 const fieldsSize = (fields: FieldMap): number =>
-  (fields.measuredBytes ||= totalSize(fields.names) + totalSize(fields.values));
+  (fields.measuredBytes ||=
+    (fields.shape.measuredBytes ||= totalSize(fields.names)) + totalSize(fields.values));
 
 export const documentSize = (key: PathKey, fields: FieldMap): number =>
   nameSize(key) + fieldsSize(fields) + DOCUMENT_OVERHEAD;

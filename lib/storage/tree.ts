@@ -14,7 +14,7 @@ export const emptyTree = (): Tree => new BTree(undefined, compareKeys, NODE_SIZE
 
 /** Sorts `rows`, whose keys must be distinct. */
 export function treeOf(rows: Row[]): Tree {
-  rows.sort((a, b) => compareKeys(a[0], b[0]));
+  rows.sort((a, b) => (a[0] < b[0] ? -1 : 1));
   const keys = rows.map((row) => row[0]);
   const documents = rows.map((row) => row[1]);
   return bulkLoad(keys, documents, NODE_SIZE, compareKeys);
@@ -23,9 +23,16 @@ export function treeOf(rows: Row[]): Tree {
 /** Writes to the tree, or builds a new one where that is quicker. */
 export function treeAfter(tree: Tree, changes: readonly Change[]): Tree {
   if (tree.isEmpty) {
-    const rows: Row[] = [];
-    for (const { key, after } of changes) if (after) rows.push([key, after]);
-    return treeOf(rows);
+    // Not through `treeOf`, because a row for each document slows the sort of a large seed.
+    const documents: Document[] = [];
+    for (const { after } of changes) if (after) documents.push(after);
+    documents.sort((a, b) => (a.key < b.key ? -1 : 1));
+    return bulkLoad(
+      documents.map(({ key }) => key),
+      documents,
+      NODE_SIZE,
+      compareKeys,
+    );
   }
   for (const { key, after } of changes) {
     if (after) tree.set(key, after);
