@@ -11,6 +11,7 @@ import { runInNewContext } from 'node:vm';
 import type { QuerySnapshot } from '@google-cloud/firestore';
 import fc from 'fast-check';
 import { EMPTY_PROJECT } from '../lib/engine/snapshot';
+import { isSameVersion } from '../lib/model/document';
 import { FieldMap } from '../lib/model/field-map';
 import { pathKey } from '../lib/model/path';
 import { CONTROL_PATH } from '../lib/service/paths';
@@ -299,7 +300,7 @@ test('a project that is dropped without being erased keeps its documents', async
     open(),
   );
   await collectGarbage();
-  expect(open().open('d').get(key)).toEqual(after);
+  expect(isSameVersion(open().open('d').get(key), after)).toBe(true);
   await storage.close();
 });
 
