@@ -116,6 +116,8 @@ export class Project {
   }
 
   reset(): void {
+    // First, so that those which this reset ends can still be rolled back.
+    for (const { coordinator } of this.databases.values()) coordinator.registry.forgetFailures();
     this.endTransactions();
     this.clock.reset();
     this.restore(this.seed);

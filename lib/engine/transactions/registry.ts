@@ -83,6 +83,10 @@ export class Registry {
     this.end(transaction, error);
   }
 
+  forgetFailures(): void {
+    this.failures.clear();
+  }
+
   private end(transaction: Transaction, error: FirestoreError): void {
     transaction.endedBy ??= error;
     transaction.cancelExpiry?.();
