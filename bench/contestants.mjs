@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { freePort, startGoogleEmulator } from '../scripts/google-emulator.mjs';
 import { PROJECT_ID } from './data.mjs';
-import { startSdkAlone } from './sdk-alone.mjs';
+import { cannedChannel } from './canned-channel.mjs';
 
 const require = createRequire(import.meta.url);
 
@@ -14,16 +14,23 @@ export const BRIDGE = '@firebase-bridge/firestore-admin';
 export const FLOOR = 'floor';
 export const SDK_ALONE = 'the SDK alone';
 
-function withClient({ host, stop, ...rest }) {
+function withClient({ host, stop, ...rest }, settings) {
   const { Firestore } = require('@google-cloud/firestore');
   const db = new Firestore({
     projectId: PROJECT_ID,
     host,
     ssl: false,
     universeDomain: 'googleapis.com',
+    ...settings,
   });
   return { ...rest, db, stop: () => db.terminate().finally(stop) };
 }
+
+export const startSdkAlone = (replies) =>
+  withClient(
+    { host: 'localhost' },
+    { 'grpc.channelFactoryOverride': () => cannedChannel(replies) },
+  );
 
 export async function startOurs(transport, seed) {
   const emulator = await require('../dist').startEmulator({ projectId: PROJECT_ID, seed });

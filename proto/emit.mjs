@@ -193,7 +193,7 @@ export function declarationsOf(services) {
 
 /**
  * Of Firestore this package is only the server, and of the control service both ends. A request
- * without a writer, or a response without a reader, lets the build drop a third of this code.
+ * without a writer, or a response without a reader, lets the build drop that function.
  */
 export function emitModule(firestore, control) {
   const bothWays = declarationsOf([control]);

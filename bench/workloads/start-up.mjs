@@ -7,11 +7,11 @@ import {
   NPM_PEER,
   SDK_ALONE,
   SOCKET,
+  startSdkAlone,
 } from '../contestants.mjs';
 import { PROJECT_ID } from '../data.mjs';
 import { inChild } from '../in-child.mjs';
 import { check, interleaved, report, target, timed } from '../measure.mjs';
-import { startSdkAlone } from '../sdk-alone.mjs';
 
 const require = createRequire(import.meta.url);
 

@@ -35,8 +35,7 @@ const isTooLong = (value: Value): boolean =>
 
 /** Production reports most faults inside a map in the same words, naming the top-level field. */
 export function checkFieldValue(field: string, value: Value): void {
-  if (isBoxed(value)) checkInner(field, value, 0, utf8Length(field), false);
-  else if (isTooLong(value)) throw errors.valueTooLong(field);
+  checkInner(field, value, 0, isBoxed(value) ? utf8Length(field) : 0, false);
 }
 
 function checkInner(

@@ -59,7 +59,6 @@ type Handler<Request, Result> = (
   request: Request,
 ) => Result | Promise<Result>;
 
-// Not nested in `open`: V8 makes a prototype for each generator function that is ever created.
 function* encoded<Message>(
   codec: Encoder<Message>,
   messages: Iterable<Message>,

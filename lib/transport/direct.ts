@@ -133,7 +133,7 @@ class DirectCall implements ClientCall {
     void SETTLED.then(() => this.deliverSoon());
   }
 
-  /** Most calls are over in their first turn, and a timer would be a tenth of their cost. */
+  /** Most calls are over in their first turn, and so never pay for a timer. */
   private watchDeadline(): void {
     if (!this.hasHadTurn || this.dueMillis === Infinity) return;
     this.cancelDeadline ??= afterDelay(this.dueMillis - realMillis(), () => this.expire());

@@ -11,6 +11,7 @@ import {
   nameOf,
   parent,
   times,
+  touches,
   update,
 } from './parts.mjs';
 
@@ -21,7 +22,8 @@ const seed = { c: times(2000, (id) => ({ id, n: id })) };
 
 const paths = (count) => times(count, (n) => `f${n}`);
 const fields = (count) => paths(count).map((fieldPath) => ({ fieldPath }));
-const integers = (count) => ({ values: times(count, (integerValue) => ({ integerValue })) });
+const integer = (integerValue) => ({ integerValue });
+const integers = (count) => ({ values: times(count, integer) });
 const filter = (op, value) => ({ fieldFilter: { field: { fieldPath: 'n' }, op, value } });
 const query = (clauses) => ({ parent, structuredQuery: { from, ...clauses } });
 const commit = (writes) => ({ database, writes });
@@ -65,20 +67,15 @@ export const LARGE = {
   '150,000 writes in a request, on disk': manyWrites('disk'),
   '20,000 updates of a document of 1,000,000 empty values': calls(() => {
     const a = { arrayValue: { values: Array(1_000_000).fill({ bytesValue: Buffer.alloc(0) }) } };
-    const touch = (n) =>
-      update('d', { n: { integerValue: n } }, { updateMask: { fieldPaths: ['n'] } });
-    return [['Commit', 'UNIMPLEMENTED', commit([update('d', { a }), ...times(20_000, touch)])]];
+    return [
+      ['Commit', 'UNIMPLEMENTED', commit([update('d', { a }), ...touches(20_000, 'n', integer)])],
+    ];
   }),
   '2,000 updates of a deep document whose index entries are counted': calls(
     () => {
-      const map = (inner) => ({ m: { mapValue: { fields: inner } } });
-      const deep = times(18, () => map).reduce(
-        (inner, wrap) => wrap(inner),
-        keyed(19_000, () => NULL),
-      );
-      const touch = (n) =>
-        update('d', { n: { integerValue: n } }, { updateMask: { fieldPaths: ['n'] } });
-      return [['Commit', 'OK', commit([update('d', deep), ...times(2000, touch)])]];
+      let deep = keyed(19_000, () => NULL);
+      for (let level = 0; level < 18; level++) deep = { m: { mapValue: { fields: deep } } };
+      return [['Commit', 'OK', commit([update('d', deep), ...touches(2000, 'n', integer)])]];
     },
     {
       indexes: {
@@ -89,8 +86,9 @@ export const LARGE = {
   ),
   'a seed whose shared parts stand for 16 million values': {
     async run({ emulator }) {
-      const fields = times(12, () => 0).reduce((part) => keyed(4, () => part), { v: 1 });
-      await assert.rejects(emulator.seed({ 'c/d': fields }), /more values than fit/);
+      let shared = { v: 1 };
+      for (let level = 0; level < 12; level++) shared = keyed(4, () => shared);
+      await assert.rejects(emulator.seed({ 'c/d': shared }), /more values than fit/);
     },
   },
   '50,000 writes that wait for a lock': {

@@ -10,6 +10,9 @@ export const times = (count, make) => Array.from({ length: count }, (_, index) =
 export const keyed = (count, make) => Object.fromEntries(times(count, (n) => [`f${n}`, make(n)]));
 export const nameOf = (id) => `${parent}/c/${id}`;
 export const update = (id, fields, rest) => ({ update: { name: nameOf(id), fields }, ...rest });
+/** Updates one field of the document `d`, `count` times. */
+export const touches = (count, name, valueAt) =>
+  times(count, (n) => update('d', { [name]: valueAt(n) }, { updateMask: { fieldPaths: [name] } }));
 
 export async function endsWith(code, call, message = /^/) {
   const outcome = await call;

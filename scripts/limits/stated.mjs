@@ -4,7 +4,18 @@ import { once } from 'node:events';
 import { appendFileSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readLog, writeLog } from '../support/export-log.mjs';
-import { database, endsWith, from, http, keyed, MIB, parent, times, update } from './parts.mjs';
+import {
+  database,
+  endsWith,
+  from,
+  http,
+  keyed,
+  MIB,
+  parent,
+  times,
+  touches,
+  update,
+} from './parts.mjs';
 
 const count = async (emulator) => Object.keys(await emulator.dump()).length;
 
@@ -129,15 +140,9 @@ export const STATED = {
         0,
       );
       const most = Math.floor((512 * MIB) / bytes);
-      const commit = (count) => {
-        const touch = (n) =>
-          update(
-            'd',
-            { f0: { booleanValue: n % 2 === 0 } },
-            { updateMask: { fieldPaths: ['f0'] } },
-          );
-        return client.call('Commit', { database, writes: [create, ...times(count, touch)] });
-      };
+      const flag = (n) => ({ booleanValue: n % 2 === 0 });
+      const commit = (count) =>
+        client.call('Commit', { database, writes: [create, ...touches(count, 'f0', flag)] });
       await endsWith('OK', commit(most));
       await endsWith('UNIMPLEMENTED', commit(most + 1), /more than 512 MiB/);
       await endsWith('UNIMPLEMENTED', commit(50_000), /more than 512 MiB/);
