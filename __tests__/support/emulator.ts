@@ -45,7 +45,7 @@ function useConnected(options?: EmulatorOptions): Backend {
   const backend = { transport: 'socket' } as Backend;
   let server: Emulator;
   beforeAll(async () => {
-    server = await startEmulator(options);
+    server = await startEmulator(onStore(options));
     backend.emulator = await connectEmulator({ host: server.host, projectId: 'worker' });
     backend.db = backend.emulator.firestore();
     backend.raw = rawClient(backend.emulator, 'socket');
