@@ -1,6 +1,7 @@
 /** Transactions and writes through the raw client, on documents with one integer field, `n`. */
 import { status } from '@grpc/grpc-js';
 import type { Message, RawClient } from './raw';
+import { delimited } from './wire';
 
 export type Numbers = Record<string, number | null>;
 
@@ -103,12 +104,10 @@ export async function isWaiting(raw: RawClient, call: Promise<unknown>): Promise
 
 /** Sends a request whose `writes` also verify that a document exists, which the public proto cannot say. */
 export function withVerify(serialize: (request: Message) => Buffer, writesField: number) {
-  const delimited = (field: number, bytes: Buffer) =>
-    Buffer.concat([Buffer.from([field * 8 + 2, bytes.length]), bytes]);
   const mustExist = delimited(4, Buffer.from([8, 1]));
   return ({ verify, ...request }: Message) => {
     if (!verify) return serialize(request);
-    const write = Buffer.concat([delimited(5, Buffer.from(verify)), mustExist]);
-    return Buffer.concat([serialize(request), delimited(writesField, write)]);
+    const write = delimited(writesField, delimited(5, verify), mustExist);
+    return Buffer.concat([serialize(request), write]);
   };
 }

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { aName, aWholeNumber, type Check, oneOf, someOrigins } from '../emulator/checks';
+import { aName, aWholeNumber, type Check, oneOf, optional, someOrigins } from '../emulator/checks';
 import { CONCURRENCIES, EDITIONS } from '../engine/settings';
 import { UsageError } from '../model/errors/usage';
 
@@ -84,9 +84,6 @@ function splitHostPort(text: string): { host: string | undefined; port: number }
   if (port === undefined) throw misuse(`--host-port must be HOST:PORT, not '${text}'.`);
   return { host: host === '' ? undefined : host, port: aPort(port, 'the port of --host-port') };
 }
-
-const optional = <Value>(given: unknown, flag: string, check: Check<Value>): Value | undefined =>
-  given === undefined ? undefined : check(given, flag);
 
 export function readFlags(all: string[]): Launch | 'help' | 'version' {
   const dashes = all.includes('--') ? all.indexOf('--') : all.length;

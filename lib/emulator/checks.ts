@@ -17,6 +17,14 @@ export function check<Checked>(
   };
 }
 
+export const optional = <Checked>(
+  value: unknown,
+  name: string,
+  checked: Check<Checked>,
+): Checked | undefined => (value === undefined ? undefined : checked(value, name));
+
+export const aList = check('an array', isList);
+
 export const aBoolean = check('true or false', (value) => typeof value === 'boolean');
 
 export const aString = check('a string', (value) => typeof value === 'string');
@@ -61,7 +69,7 @@ const anOrigin = check(
 );
 
 export const someOrigins: Check<string[]> = (value, name) =>
-  check('an array', isList)(value, name).map((each) => anOrigin(each, `each ${name}`));
+  aList(value, name).map((each) => anOrigin(each, `each ${name}`));
 
 /** An object of options. Read each one, then call `refuseOthers()`. */
 export class Options {
@@ -78,8 +86,7 @@ export class Options {
 
   get<Checked>(name: string, checked: Check<Checked>): Checked | undefined {
     this.known.push(name);
-    const value = this.given[name];
-    return value === undefined ? undefined : checked(value, `"${this.fullName(name)}"`);
+    return optional(this.given[name], `"${this.fullName(name)}"`, checked);
   }
 
   unchecked(name: string): unknown {

@@ -4,7 +4,7 @@ import { afterDelay } from '../engine/real-time';
 import { UsageError } from '../model/errors/usage';
 import { Service } from '../service/service';
 import { ChannelCloser } from '../transport/closable-channel';
-import { type ClientChannel, directChannel } from '../transport/direct';
+import { type ClientChannel, directChannel, withCalls } from '../transport/direct';
 import { restAuth } from '../transport/rest-auth';
 import { socketChannel } from '../transport/socket-channel';
 import { anObject, oneOf } from './checks';
@@ -25,13 +25,10 @@ export const notStarted = (): UsageError =>
   new UsageError('the emulator has not started yet. Use it inside a test or a hook.');
 
 /** The SDK takes its deadlines from the sandbox's `Date`, and the channel reads ours. */
-const withDeadlinesOf = ({ millis }: Sandbox, channel: ClientChannel): ClientChannel => ({
-  createCall: (path, deadline, ...rest) =>
+const withDeadlinesOf = ({ millis }: Sandbox, channel: ClientChannel): ClientChannel =>
+  withCalls(channel, (path, deadline, ...rest) =>
     channel.createCall(path, Number(deadline) - millis() + Date.now(), ...rest),
-  close: () => channel.close(),
-  getTarget: () => channel.getTarget(),
-  getConnectivityState: (connect) => channel.getConnectivityState(connect),
-});
+  );
 
 /** Makes clients that reach one emulator and nothing else. */
 export class Clients {

@@ -1,6 +1,6 @@
 import { EVERYTHING } from '../engine/seed';
 import { dump } from '../fixtures/dump';
-import { located } from '../fixtures/fault';
+import { at, located } from '../fixtures/fault';
 import { isPlainObject } from '../fixtures/plain';
 import { splitPath } from '../fixtures/references';
 import { UsageError } from '../model/errors/usage';
@@ -28,14 +28,11 @@ function refuseScope(given: unknown): void {
 export function createHandle(session: Session): Emulator {
   const { projectId, clients } = session;
 
-  function named<Result>(name: string, action: () => Result): Result {
-    try {
+  const named = <Result>(name: string, action: () => Result): Result =>
+    at(`${name}()`, () => {
       session.checkNotStopped();
       return action();
-    } catch (error) {
-      throw located(`${name}()`, error);
-    }
-  }
+    });
   async function helper<Result>(
     name: string,
     action: (backend: Backend) => Result | Promise<Result>,

@@ -11,14 +11,14 @@ import { aBoolean, aName, aTime, aWholeNumber, oneOf, Options, someOrigins } fro
 import { aPath } from './file-path';
 import { readIndexes } from './index-file';
 
-export const DEFAULT_PROJECT = 'demo-test';
+const DEFAULT_PROJECT = 'demo-test';
 
 export interface StartOptions {
   readonly port: number;
   readonly uiPort: number | undefined;
   readonly hostname: string;
   readonly allowOrigins: readonly string[];
-  readonly projectId: string | undefined;
+  readonly projectId: string;
   readonly seed: unknown;
   readonly setEnv: boolean;
   readonly store: 'memory' | 'disk';
@@ -31,7 +31,7 @@ export function readStartOptions(given: unknown): StartOptions {
   const options = new Options(given);
   const port = options.get('port', aWholeNumber(0, 65_535)) ?? 0;
   const hostname = (options.get('hostname', aName) ?? '127.0.0.1').replace(/^\[(.*)\]$/, '$1');
-  const projectId = options.get('projectId', aName);
+  const projectId = options.get('projectId', aName) ?? DEFAULT_PROJECT;
   const seed = options.unchecked('seed');
   const setEnv = options.get('setEnv', aBoolean) ?? false;
   const storePath = options.get('storePath', aPath);

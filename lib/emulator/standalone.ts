@@ -1,5 +1,5 @@
 import { createHandle } from './handle';
-import { DEFAULT_PROJECT, readStartOptions } from './options';
+import { readStartOptions } from './options';
 import { Session } from './session';
 import { serve } from './start';
 import type { Emulator } from './types';
@@ -18,8 +18,8 @@ export async function startStandalone(
   lifetime: AbortController,
 ): Promise<Standalone> {
   const checked = readStartOptions(options);
-  const session = new Session(checked.projectId ?? DEFAULT_PROJECT);
-  const served = await serve(checked, session.projectId, lifetime);
+  const session = new Session(checked.projectId);
+  const served = await serve(checked, lifetime);
   session.attach(served, false);
   const otherChangedProjects = (): string[] =>
     [...served.engine.openProjects.values()]

@@ -8,7 +8,7 @@ import { Port } from '../transport/port';
 import type { Site } from '../transport/site';
 import { createHandle } from './handle';
 import { imageOfSeed, localBackend } from './local';
-import { DEFAULT_PROJECT, readStartOptions, type StartOptions } from './options';
+import { readStartOptions, type StartOptions } from './options';
 import { type Connection, Session } from './session';
 import type { Emulator, EmulatorOptions } from './types';
 
@@ -21,8 +21,8 @@ export function startEmulator(options?: EmulatorOptions): Promise<Emulator> {
 export async function startWith(options: unknown): Promise<Emulator> {
   try {
     const checked = readStartOptions(options);
-    const session = new Session(checked.projectId ?? DEFAULT_PROJECT);
-    session.attach(await serve(checked, session.projectId), checked.setEnv);
+    const session = new Session(checked.projectId);
+    session.attach(await serve(checked), checked.setEnv);
     return createHandle(session);
   } catch (error) {
     throw located('startEmulator()', error);
@@ -50,11 +50,8 @@ const openPagePort = async (site: Site, { uiPort }: StartOptions): Promise<Port 
 type Served = Connection & { readonly engine: Engine };
 
 /** `lifetime` is that of a standalone server, which `POST /shutdown` may end. */
-export async function serve(
-  options: StartOptions,
-  projectId: string,
-  lifetime?: AbortController,
-): Promise<Served> {
+export async function serve(options: StartOptions, lifetime?: AbortController): Promise<Served> {
+  const { projectId } = options;
   const settings = await options.loadSettings();
   const storage = await openStorage(options);
   let engine: Engine | undefined;

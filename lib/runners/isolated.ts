@@ -2,7 +2,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import { join } from '../emulator/connect';
 import { createHandle } from '../emulator/handle';
-import { DEFAULT_PROJECT, readStartOptions } from '../emulator/options';
+import { readStartOptions } from '../emulator/options';
 import type { Sandbox } from '../emulator/sdk';
 import { Session } from '../emulator/session';
 import { serve } from '../emulator/start';
@@ -24,9 +24,7 @@ export function isolated(
   sandbox?: Sandbox,
 ): Isolated {
   const options = readStartOptions(given);
-  const projectId = sharedHost
-    ? `${options.projectId ?? DEFAULT_PROJECT}-${randomLabel()}`
-    : (options.projectId ?? DEFAULT_PROJECT);
+  const projectId = sharedHost ? `${options.projectId}-${randomLabel()}` : options.projectId;
   const session = new Session(projectId, sandbox);
   return {
     emulator: createHandle(session),
@@ -38,7 +36,7 @@ export function isolated(
               error,
             );
           })
-        : serve(options, projectId));
+        : serve(options));
       session.attach(connection, options.setEnv);
     },
     holdProcess: (isHeld) => session.connection.holdProcess?.(isHeld),

@@ -1,11 +1,19 @@
 import type { Change, Document } from '../model/document';
-import { entriesOf, type IndexDefinition } from '../model/index-definition';
+import type { IndexDefinition } from '../model/index-definition';
 import { ALL_KEYS } from '../model/key';
 import type { PathKey } from '../model/path';
 import { type Entries, type Index, IndexSet, updateIndex } from './index-set';
 import type { Image, Storage, Store, Transition } from './store';
-import { type Row, scanScope, type Table } from './table';
-import { changesBetween, emptyTree, tableOf, type Tree, treeAfter, treeOf } from './tree';
+import type { Table } from './table';
+import {
+  changesBetween,
+  emptyTree,
+  indexTreeOf,
+  tableOf,
+  type Tree,
+  treeAfter,
+  treeOf,
+} from './tree';
 
 /** Up to this far from its image, a store also works out a new index for the image. */
 const MAX_CHANGES_TO_SHARE_INDEX = 1000;
@@ -98,11 +106,10 @@ class MemoryStore implements Store {
   }
 
   buildIndex(definition: IndexDefinition): Table {
-    const rows: Row[] = [];
-    for (const [, document] of scanScope(this.documents(), definition.scope, ALL_KEYS)) {
-      for (const entry of entriesOf(definition, document)) rows.push([entry, document]);
-    }
-    const index = { definition, entries: new TreeEntries(treeOf(rows)) };
+    const index = {
+      definition,
+      entries: new TreeEntries(indexTreeOf(this.documents(), definition)),
+    };
     this.indexes.add(index, this.tree.size);
     this.shareWithOrigin(index);
     return tableOf(index.entries.tree);

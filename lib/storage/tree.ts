@@ -3,8 +3,9 @@ import BTree from 'sorted-btree';
 import { bulkLoad } from 'sorted-btree/extended/bulkLoad';
 import diffAgainst from 'sorted-btree/extended/diffAgainst';
 import type { Change, Document } from '../model/document';
-import { compareKeys, type KeyRange } from '../model/key';
-import type { Row, Table } from './table';
+import { entriesOf, type IndexDefinition } from '../model/index-definition';
+import { ALL_KEYS, compareKeys, type KeyRange } from '../model/key';
+import { type Row, scanScope, type Table } from './table';
 
 export type Tree = BTree<string, Document>;
 
@@ -18,6 +19,14 @@ export function treeOf(rows: Row[]): Tree {
   const keys = rows.map((row) => row[0]);
   const documents = rows.map((row) => row[1]);
   return bulkLoad(keys, documents, NODE_SIZE, compareKeys);
+}
+
+export function indexTreeOf(documents: Table, definition: IndexDefinition): Tree {
+  const rows: Row[] = [];
+  for (const [, document] of scanScope(documents, definition.scope, ALL_KEYS)) {
+    for (const entry of entriesOf(definition, document)) rows.push([entry, document]);
+  }
+  return treeOf(rows);
 }
 
 /** Writes to the tree, or builds a new one where that is quicker. */

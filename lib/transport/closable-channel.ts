@@ -3,21 +3,19 @@
  * for minutes, or at once on a terminated client, which throws where nobody can catch it.
  */
 import * as grpc from '@grpc/grpc-js';
-import type { ClientCall, ClientChannel, ClientListener } from './direct';
+import { type ClientCall, type ClientChannel, type ClientListener, withCalls } from './direct';
 
 export class ChannelCloser {
   private readonly calls = new Set<ClosableCall>();
   private afterwards: ClientChannel | undefined;
 
   wrap(channel: ClientChannel): ClientChannel {
-    return {
-      createCall: (...given) =>
+    return withCalls(
+      channel,
+      (...given) =>
         this.afterwards?.createCall(...given) ??
         new ClosableCall(channel.createCall(...given), given[0], this.calls),
-      close: () => channel.close(),
-      getTarget: () => channel.getTarget(),
-      getConnectivityState: (connect) => channel.getConnectivityState(connect),
-    };
+    );
   }
 
   /** From now on `afterwards` answers every call, also those in progress. */

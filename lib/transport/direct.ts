@@ -16,6 +16,17 @@ export type ClientChannel = Pick<
   'createCall' | 'close' | 'getTarget' | 'getConnectivityState'
 >;
 
+/** The same channel, with its calls made another way. */
+export const withCalls = (
+  channel: ClientChannel,
+  createCall: ClientChannel['createCall'],
+): ClientChannel => ({
+  createCall,
+  close: () => channel.close(),
+  getTarget: () => channel.getTarget(),
+  getConnectivityState: (connect) => channel.getConnectivityState(connect),
+});
+
 const PEER = 'embedded-firestore';
 const MAX_UNREAD_MESSAGES = 64;
 const onNextTick = nextTick;

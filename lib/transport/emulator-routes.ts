@@ -26,23 +26,18 @@ export const handle: HttpHandler = ({ verb, path, response }, { engine, lifetime
 
   switch (`${verb} ${path}`) {
     case 'GET /':
-    case 'HEAD /': {
+    case 'HEAD /':
       reply(response, 'Ok\n', TEXT_TYPE);
       return;
-    }
     case 'POST /reset':
       engine.reset();
-      {
-        reply(response, 'Resetting...\n', TEXT_TYPE);
-        return;
-      }
+      reply(response, 'Resetting...\n', TEXT_TYPE);
+      return;
     case 'POST /shutdown':
       if (!lifetime) throw errors.shutdownNeedsCommand();
       response.once('close', () => lifetime.abort());
-      {
-        reply(response, 'Shutting down...\n', TEXT_TYPE);
-        return;
-      }
+      reply(response, 'Shutting down...\n', TEXT_TYPE);
+      return;
     default:
       throw errors.noSuchRoute(verb, path);
   }

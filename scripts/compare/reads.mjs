@@ -1,8 +1,8 @@
 // Random gets, listings, queries and aggregations.
 import { array, DATABASE, integer, reference, ROOT } from './data.mjs';
 
-export const NAME = '__name__';
-export const RANGES = ['LESS_THAN', 'LESS_THAN_OR_EQUAL', 'GREATER_THAN', 'GREATER_THAN_OR_EQUAL'];
+const NAME = '__name__';
+const RANGES = ['LESS_THAN', 'LESS_THAN_OR_EQUAL', 'GREATER_THAN', 'GREATER_THAN_OR_EQUAL'];
 const UNARY = ['IS_NULL', 'IS_NAN', 'IS_NOT_NULL', 'IS_NOT_NAN'];
 
 const fieldFilter = (fieldPath, op, value) => ({

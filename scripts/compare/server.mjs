@@ -49,7 +49,7 @@ const compareTime = (time, earlier) =>
   time === undefined ? 'none' : isDeepStrictEqual(time, earlier) ? 'kept' : 'new';
 
 /** The documents that an operation may change. */
-export function targetsOf({ method, request }) {
+function targetsOf({ method, request }) {
   switch (method) {
     case 'commit':
     case 'batchWrite':

@@ -1,10 +1,10 @@
 import type { Document } from '../../model/document';
-import { entriesOf, type IndexDefinition } from '../../model/index-definition';
-import { ALL_KEYS, onlyKey } from '../../model/key';
+import type { IndexDefinition } from '../../model/index-definition';
+import { onlyKey } from '../../model/key';
 import type { PathKey } from '../../model/path';
 import type { Tables } from '../../storage/store';
-import { firstRow, type Row, scanScope, type Table } from '../../storage/table';
-import { tableOf, treeOf } from '../../storage/tree';
+import { firstRow, type Table } from '../../storage/table';
+import { indexTreeOf, tableOf } from '../../storage/tree';
 
 /** Tables that still show the moment of their making when a subquery asks, commits later. */
 export class FrozenTables implements Tables {
@@ -37,16 +37,8 @@ export class FrozenTables implements Tables {
   }
 
   buildIndex(definition: IndexDefinition): Table {
-    const index = this.live?.buildIndex(definition) ?? this.privateIndex(definition);
+    const index = this.live?.buildIndex(definition) ?? tableOf(indexTreeOf(this.paths, definition));
     this.indexes.set(definition.id, index);
     return index;
-  }
-
-  private privateIndex(definition: IndexDefinition): Table {
-    const rows: Row[] = [];
-    for (const [, document] of scanScope(this.paths, definition.scope, ALL_KEYS)) {
-      for (const entry of entriesOf(definition, document)) rows.push([entry, document]);
-    }
-    return tableOf(treeOf(rows));
   }
 }

@@ -30,7 +30,7 @@ export const METADATA_FIELDS: ReadonlyMap<string, keyof Metadata> = new Map([
   ['__update_time__', 'updateTime'],
 ]);
 
-export const referenceTo = (databaseId: string, key: PathKey): Reference => ({
+const referenceTo = (databaseId: string, key: PathKey): Reference => ({
   kind: 'reference',
   foreign: undefined,
   databaseId,

@@ -3,7 +3,7 @@ import { badStage } from '../../model/errors/pipelines';
 import { type FieldEdit, FieldMap } from '../../model/field-map';
 import { compareKeys } from '../../model/key';
 import { isKind } from '../../model/value';
-import { DISTANCES, findNearest } from '../query/nearest';
+import { findNearest } from '../query/nearest';
 import { compileGrouping } from './aggregate';
 import type { Compiler } from './execution';
 import { merged } from './functions/maps';
@@ -163,15 +163,12 @@ export const STAGES: { readonly [Kind in StageKind]: CompileStage<Kind> } = {
             yield row;
           }
         }
-        const { components } = value;
-        const search = { field, vector: components, measure, limit };
-        const options = { ...search, threshold: undefined, resultField: undefined };
-        for (const row of findNearest(candidates(), options)) {
-          const found = row.fields.at(field);
-          yield distanceField && isKind(found, 'vector')
-            ? edited(row, [[distanceField, DISTANCES[measure](components, found.components)]])
-            : row;
-        }
+        const search = { field, vector: value.components, measure, limit };
+        yield* findNearest(candidates(), {
+          ...search,
+          threshold: undefined,
+          resultField: distanceField,
+        });
       });
   },
 

@@ -1,6 +1,6 @@
 import type { Document } from '../../model/document';
 import { cosineOfZeroVector } from '../../model/errors/queries';
-import { type FieldPath, fieldPathOf } from '../../model/field-path';
+import type { FieldPath } from '../../model/field-path';
 import { isKind } from '../../model/value';
 import type { Meter } from '../usage';
 
@@ -10,8 +10,7 @@ export interface Nearest {
   readonly measure: 'EUCLIDEAN' | 'COSINE' | 'DOT_PRODUCT';
   readonly limit: number;
   readonly threshold: number | undefined;
-  /** A top-level name, dots and all. */
-  readonly resultField: string | undefined;
+  readonly resultField: FieldPath | undefined;
 }
 
 type Components = readonly number[];
@@ -65,9 +64,8 @@ export function findNearest<Candidate extends Pick<Document, 'fields'>>(
   }
   keepNearest();
   if (resultField === undefined) return best.map(({ document }) => document);
-  const path = fieldPathOf([resultField]);
   return best.map(({ document, distance }) => ({
     ...document,
-    fields: document.fields.edited([[path, distance]]),
+    fields: document.fields.edited([[resultField, distance]]),
   }));
 }

@@ -3,6 +3,7 @@ import type { Nearest } from '../../engine/query/nearest';
 import type { Cursor, Order, QuerySpec } from '../../engine/query/spec';
 import type { Edition } from '../../engine/settings';
 import * as errors from '../../model/errors/queries';
+import { fieldPathOf } from '../../model/field-path';
 import { checkResultName } from '../../model/field-rules';
 import { MAX_ID_BYTES, MAX_NEAREST_NEIGHBOURS } from '../../model/limits';
 import { checkId, type PathKey } from '../../model/path';
@@ -66,7 +67,9 @@ function decodeNearest(message: wire.StructuredQuery_FindNearest, projectId: str
   if (limit < 1 || limit > MAX_NEAREST_NEIGHBOURS) throw errors.badNearestLimit();
   const threshold = message.distanceThreshold?.value;
   if (!Number.isFinite(threshold ?? 0)) throw errors.thresholdNotFinite();
-  const resultField = message.distanceResultField || undefined;
-  if (resultField) checkResultName('distanceResultField.property.name', resultField);
+  // A top-level name, dots and all.
+  const name = message.distanceResultField;
+  if (name) checkResultName('distanceResultField.property.name', name);
+  const resultField = name ? fieldPathOf([name]) : undefined;
   return { field, vector: vector.components, measure, limit, threshold, resultField };
 }

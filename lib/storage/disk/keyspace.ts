@@ -20,10 +20,10 @@ const MAX_CHUNK_BYTES = 1024 * 1024;
 
 const toBytes = (key: string): Buffer => Buffer.from(key, 'latin1');
 
-export function prefixOf(id: number): string {
-  const prefix = Buffer.alloc(ID_BYTES);
-  prefix.writeUIntBE(id, 0, ID_BYTES);
-  return prefix.toString('latin1');
+export function firstKeyOf(id: number): Buffer {
+  const key = Buffer.alloc(ID_BYTES);
+  key.writeUIntBE(id, 0, ID_BYTES);
+  return key;
 }
 
 /** A sorted map from byte strings of any length to bytes: the keys behind one id in the file. */
@@ -34,7 +34,7 @@ export class Keyspace {
     private readonly environment: Environment,
     readonly id: number,
   ) {
-    this.prefix = prefixOf(id);
+    this.prefix = firstKeyOf(id).toString('latin1');
   }
 
   get(key: string, moment?: Moment): Buffer | undefined {

@@ -1,14 +1,10 @@
 import { setTimeout } from 'node:timers';
 import type { Environment } from './environment';
-import { ID_BYTES, Keyspace, prefixOf } from './keyspace';
+import { firstKeyOf, ID_BYTES, Keyspace } from './keyspace';
 
 /** Few enough that removing them holds up no call for long. */
 const KEYS_PER_STEP = 2000;
 const later = setTimeout;
-
-function firstKeyOf(id: number): Buffer {
-  return Buffer.from(prefixOf(id), 'latin1');
-}
 
 /** Hands out keyspaces, and empties those that nothing refers to, a little at a time. */
 export class Keyspaces {

@@ -1,4 +1,4 @@
-import { aBoolean, anObject, aString } from '../../emulator/checks';
+import { aBoolean, anObject, aString, optional } from '../../emulator/checks';
 import type { Database } from '../../engine/database';
 import { nextTurn } from '../../engine/real-time';
 import type { Caller } from '../../engine/transactions/wait-queue';
@@ -15,7 +15,7 @@ import { documentSize } from '../../model/size';
 import type { Micros } from '../../model/time';
 import type { Site } from '../../transport/site';
 import type { Fields, StoredDocument } from '../protocol';
-import { findDatabase, nameIn, optional, projectIn, segmentsIn } from './request';
+import { findDatabase, nameIn, projectIn, segmentsIn } from './request';
 import { take } from './take';
 
 const MAX_DELETES_PER_COMMIT = 500;

@@ -1,5 +1,5 @@
 /** The rows of a column, by cursor. */
-import { aString } from '../../emulator/checks';
+import { aString, optional } from '../../emulator/checks';
 import type { Engine } from '../../engine/engine';
 import { positionsBeside } from '../../engine/query/order';
 import { select } from '../../engine/query/planner';
@@ -16,7 +16,7 @@ import type { Site } from '../../transport/site';
 import type { Row } from '../protocol';
 import { previewOf } from './describe';
 import { specIn } from './query';
-import { findDatabase, nameIn, optional, segmentsIn } from './request';
+import { findDatabase, nameIn, segmentsIn } from './request';
 import { take } from './take';
 
 const PAGE_ROWS = 200;

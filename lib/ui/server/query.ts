@@ -1,11 +1,11 @@
 /** The query that someone typed into the page. */
-import { aBoolean, anObject, aString, check } from '../../emulator/checks';
+import { aBoolean, aList, anObject, aString, optional } from '../../emulator/checks';
 import type { FieldFilter } from '../../engine/query/filter';
 import { everythingIn, type Order, type QuerySpec } from '../../engine/query/spec';
 import { at } from '../../fixtures/fault';
 import { readFields } from '../../fixtures/fields';
 import { parseJson } from '../../fixtures/json';
-import { isList, type PlainObject } from '../../fixtures/plain';
+import type { PlainObject } from '../../fixtures/plain';
 import { referenceAt } from '../../fixtures/references';
 import { parseTimestamp } from '../../fixtures/timestamps';
 import { UsageError } from '../../model/errors/usage';
@@ -14,13 +14,10 @@ import { pathKey } from '../../model/path';
 import type { DatabaseName } from '../../model/resource-name';
 import { isKind, timestamp, type Value } from '../../model/value';
 import { OPERATORS } from './operators';
-import { optional } from './request';
 
 const JSON_START = /^(?:["[{]|(?:true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?)$)/;
 const TIME_START = /^\d{4}-\d\d-\d\d[T ]\d/;
 const NOT_FINITE = /^(?:NaN|-?Infinity)$/;
-
-const aList = check('an array', isList);
 
 const objectsIn = (value: unknown, name: string): PlainObject[] =>
   (optional(value, name, aList) ?? []).map((each) => anObject(each, `each of ${name}`));

@@ -1,5 +1,5 @@
 /** Reads what a request of the page names. Nothing here creates a project or a database. */
-import { aName, aString, type Check } from '../../emulator/checks';
+import { aName, aString } from '../../emulator/checks';
 import type { Database } from '../../engine/database';
 import type { Engine } from '../../engine/engine';
 import type { Project } from '../../engine/project';
@@ -8,9 +8,6 @@ import type { PlainObject } from '../../fixtures/plain';
 import { checkedDatabaseId, splitPath } from '../../fixtures/references';
 import { FirestoreError } from '../../model/errors/status';
 import type { DatabaseName } from '../../model/resource-name';
-
-export const optional = <Checked>(value: unknown, name: string, check: Check<Checked>) =>
-  value === undefined ? undefined : check(value, name);
 
 export const nameIn = (request: PlainObject): DatabaseName => ({
   projectId: aName(request.projectId, '"projectId"'),
